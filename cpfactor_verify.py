@@ -16,20 +16,32 @@ from math import lcm
 from typing import Any
 
 
+def whole(digits: str) -> int:
+    """In halves, since Python refuses to convert a long numeral at once."""
+    if len(digits) <= 600:
+        return int(digits)
+    half = len(digits) // 2
+    return whole(digits[:-half]) * 10**half + whole(digits[-half:]) * (-1 if digits[0] == "-" else 1)
+
+
 def integers(table: Any, width: int) -> tuple[list[list[int]], int]:
     """Rows of exact numbers, times their common denominator; and that denominator."""
+    if not isinstance(table, list):
+        raise ValueError("a matrix is not a list of rows")
     for row in table:
         if not isinstance(row, list) or len(row) != width:
             raise ValueError(f"a row or a vector does not have {width} entries")
         if not all(isinstance(x, str) and re.fullmatch(r"-?[0-9]+(/[0-9]+)?", x) for x in row):
             raise ValueError('numbers must be strings such as "-3/7"')
-    rows = [[Fraction(x) if "/" in x else int(x) for x in row] for row in table]
+    rows = [[Fraction(*map(whole, x.split("/"))) if "/" in x else whole(x) for x in row] for row in table]
     scale = lcm(*{x.denominator for row in rows for x in row})
     return [[int(x * scale) for x in row] for row in rows], scale
 
 
 def factorization_flaw(A: list[list[int]], scale: int, terms: Any) -> str | None:
     """The terms must have c > 0 and v >= 0, and their c v v^T must add up to A/scale."""
+    if not isinstance(terms, list):
+        raise ValueError("the terms are not a list")
     weights, weight_scale = integers([[term["coefficient"]] for term in terms], 1)
     vectors, vector_scale = integers([term["vector"] for term in terms], len(A))
     rest = [[x * weight_scale * vector_scale**2 for x in row] for row in A]
@@ -93,7 +105,7 @@ def unique(members: list[tuple[str, Any]]) -> dict[str, Any]:
 def flaw(data: bytes) -> str | None:
     """Why this certificate is no proof, or None if it is one."""
     document = json.loads(data, object_pairs_hook=unique)
-    if (document["format"], document["version"], document["field"]) != ("sage_cpfactor", 1, "QQ"):
+    if (document["format"], repr(document["version"]), document["field"]) != ("sage_cpfactor", "1", "QQ"):
         raise ValueError("only version 1 with rational numbers can be checked here")
     n = len(document["matrix"])
     A, scale = integers(document["matrix"], n)
@@ -128,5 +140,4 @@ def main(arguments: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    getattr(sys, "set_int_max_str_digits", int)(0)  # certificates can hold more than Python's 4,300 digits
     sys.exit(main(sys.argv[1:]))

@@ -1,6 +1,15 @@
 """The only importer of Sage. It serves upstream SageMath and passagemath alike."""
 
+import sys
+import threading
 from typing import Any
+
+_MAIN_THREAD = threading.main_thread().ident
+
+if threading.get_ident() != _MAIN_THREAD and "sage.rings.qqbar" not in sys.modules:
+    raise RuntimeError(
+        "Sage can be first imported only in the main thread: import sage_cpfactor there, or use processes"
+    )
 
 try:
     import sage.all
@@ -14,14 +23,16 @@ except ImportError:
             "(`pip install '.[passagemath]'` in the checkout)."
         ) from error
 
+from cypari2.handle_error import PariError
 from cysignals import pysignals
-from sage.arith.misc import four_squares, three_squares, two_squares
+from cysignals.signals import AlarmInterrupt, python_check_interrupt
 from sage.geometry.polyhedron.constructor import Polyhedron
 from sage.matrix.constructor import matrix
 from sage.matrix.matrix_space import MatrixSpace
 from sage.misc.latex import latex
 from sage.modules.free_module import FreeModule
 from sage.modules.free_module_element import vector
+from sage.rings.complex_interval_field import ComplexIntervalField
 from sage.rings.continued_fraction import ContinuedFraction_base as ContinuedFraction
 from sage.rings.continued_fraction import continued_fraction
 from sage.rings.infinity import Infinity
@@ -30,6 +41,7 @@ from sage.rings.number_field.number_field import NumberField
 from sage.rings.number_field.number_field_base import NumberField as NumberFieldBase
 from sage.rings.qqbar import AA, QQbar, number_field_elements_from_algebraics
 from sage.rings.rational_field import QQ
+from sage.rings.real_lazy import RLF
 from sage.rings.real_mpfi import RealIntervalField
 from sage.rings.real_mpfr import RealField
 from sage.structure.element import Matrix as MatrixBase
@@ -43,7 +55,10 @@ Scalar = Any
 __all__ = [
     "AA",
     "QQ",
+    "RLF",
     "ZZ",
+    "AlarmInterrupt",
+    "ComplexIntervalField",
     "ContinuedFraction",
     "FreeModule",
     "Infinity",
@@ -52,6 +67,7 @@ __all__ = [
     "MatrixSpace",
     "NumberField",
     "NumberFieldBase",
+    "PariError",
     "Polyhedron",
     "QQbar",
     "RealField",
@@ -60,16 +76,28 @@ __all__ = [
     "Scalar",
     "Vector",
     "continued_fraction",
-    "four_squares",
     "graphics",
+    "has_pari",
     "latex",
     "matrix",
     "number_field_elements_from_algebraics",
     "pysignals",
-    "three_squares",
-    "two_squares",
+    "python_check_interrupt",
+    "require_pari",
     "vector",
 ]
+
+
+def has_pari() -> bool:
+    """PARI crashes in any thread but the one that loaded it, and in the forked children of such a thread."""
+    return threading.get_ident() == _MAIN_THREAD
+
+
+def require_pari() -> None:
+    if not has_pari():
+        raise RuntimeError(
+            "irrational numbers need PARI, which works only in the main thread: make this call there, or use processes"
+        )
 
 
 def graphics() -> Any:

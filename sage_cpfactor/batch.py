@@ -9,6 +9,7 @@ from .budget import Budget, choice, count
 from .decide import ALGORITHMS, decide
 from .inputs import symmetric_matrix
 from .parallel import Job, attempt, run_all
+from .signals import unshielded_items
 
 
 def certify(algorithm: str, seed: int, A: Matrix, budget: Budget) -> Any:
@@ -16,9 +17,12 @@ def certify(algorithm: str, seed: int, A: Matrix, budget: Budget) -> Any:
 
 
 def as_they_finish(
-    job: Job, matrices: Iterable[Any], executor: Any, timeout: float | None, progress: bool | None
+    job: Job, matrices: Iterable[Any], executor: Any, timeout: float | None, progress: bool | None, budget: Budget
 ) -> Iterator[tuple[int, Any]]:
-    """Yield each matrix's position with its result. An exception among the matrices stands for its own result."""
+    """Yield each matrix's position with its result. An exception among the matrices stands for its own result.
+
+    ``timeout`` and ``progress`` are for each matrix, and ``budget`` is that of the whole call.
+    """
     Budget(timeout)  # a bad option is the caller's error, not each matrix's
     local = []
 
@@ -30,15 +34,14 @@ def as_they_finish(
             else:
                 local.append((number, A))
 
-    with Budget(None, progress) as budget:
-        if executor is not None:
-            for done, finished in enumerate(run_all(job, rational(), executor, timeout, budget), 1):
-                budget.report("matrices", f"{done} done")
-                yield finished
-        for done, (number, A) in enumerate(enumerate(matrices) if executor is None else local):
+    if executor is not None:
+        for done, finished in enumerate(run_all(job, rational(), executor, timeout, budget), 1):
             budget.report("matrices", f"{done} done")
-            budget.spend()
-            yield number, A if isinstance(A, Exception) else attempt(job, A, timeout, progress)
+            yield finished
+    for done, (number, A) in enumerate(enumerate(matrices) if executor is None else local):
+        budget.report("matrices", f"{done} done")
+        budget.spend()
+        yield number, A if isinstance(A, Exception) else attempt(job, A, timeout, progress)
 
 
 def decide_many(
@@ -64,6 +67,7 @@ def decide_many(
         ['CPFactorization', 'SeparatingWitness', 'ValueError']
     """
     job = partial(certify, choice(algorithm, "algorithm", ALGORITHMS), count(seed, "seed"))
-    exact = (attempt(symmetric_matrix, A, None) for A in matrices)
-    results = dict(as_they_finish(job, exact, executor, timeout, progress))
+    exact = (attempt(symmetric_matrix, A, timeout) for A in unshielded_items(matrices))
+    with Budget(None, progress) as budget:
+        results = dict(as_they_finish(job, exact, executor, timeout, progress, budget))
     return [results[number] for number in range(len(results))]

@@ -5,12 +5,12 @@ import mmap
 import numbers
 import os
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
+from . import signals
 from .errors import Undecided
 
 T = TypeVar("T")
@@ -89,7 +89,7 @@ class Budget:
         self._timeout = math.inf if timeout is None else seconds(timeout, "timeout")
         self._max_steps = None if max_steps is None else count(max_steps, "max_steps")
         self._steps = 0
-        self._interrupted = False
+        self._shield = signals.Shield()
         self._turn_ends = math.inf
         self._reports: dict[str, str] = {}
         self._board: mmap.mmap | None = None
@@ -101,29 +101,24 @@ class Budget:
         self._next_look = self._start + min(self._timeout, _LOOK_SECONDS)
 
     def __enter__(self) -> "Budget":
-        if threading.current_thread() is threading.main_thread():
-            self._outer_hook, sys.unraisablehook = sys.unraisablehook, self._on_unraisable
+        self._shield.__enter__()
         return self
 
-    def _on_unraisable(self, event: Any) -> None:
-        """Python drops a Ctrl-C that lands in a finalizer. The next look raises it again."""
-        if issubclass(event.exc_type, KeyboardInterrupt):
-            self._interrupted, self._next_look = True, 0
-        else:
-            self._outer_hook(event)
-
     def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
-        if sys.unraisablehook == self._on_unraisable:
-            sys.unraisablehook = self._outer_hook
-        if self._display is not None:
-            self._display.close()
-            self._display = None
+        try:
+            if self._display is not None:
+                self._display.close()
+                self._display = None
+        finally:
+            self._shield.__exit__(kind, error, traceback)
         if isinstance(error, MemoryError):
             raise self.undecided("the memory of this machine") from None
 
     def spend(self, effort: float = 0) -> None:
-        """Count ``effort``, and raise if the turn, the time or the memory is used up."""
+        """Count ``effort``, act on signals, and raise if the turn, the time or the memory is used up."""
         self.effort += effort
+        if signals.waiting:
+            signals.deliver()
         if time.monotonic() >= self._next_look:
             self.look()
         if self.effort > self._turn_ends:
@@ -191,12 +186,10 @@ class Budget:
             raise MemoryError(f"The cap is {self._memory_cap:g} GB, and CPFACTOR_MEMORY_GB sets it")
 
     def look(self, child: int | None = None) -> None:
-        """Check the clock and the memory, that of a forked ``child`` too, and update the display."""
+        """Check the signals, the clock and the memory, that of a forked ``child`` too, and update the display."""
         import psutil
 
-        if self._interrupted:
-            self._interrupted = False
-            raise KeyboardInterrupt
+        signals.deliver()
         now = time.monotonic()
         if now - self._start >= self._timeout:
             raise self.undecided(f"the timeout of {self._timeout:g} s")
@@ -206,7 +199,8 @@ class Budget:
         if self._memory_at_start is None:
             self._memory_at_start = used
         if child is not None:
-            used = max(used, psutil.Process(child).memory_info().rss)
+            with suppress(psutil.NoSuchProcess):  # a host that ignores SIGCHLD keeps no ended child
+                used = max(used, psutil.Process(child).memory_info().rss)
         self.reserve(used - self._memory_at_start)
         if now - self._start >= _QUIET_SECONDS:
             self._show(now)

@@ -8,12 +8,17 @@ from ._sage import AA, QQ
 from .budget import Budget
 from .certificates import Certificate, CPFactorization, SeparatingWitness
 from .errors import InvalidCertificate
+from .isolation import interruptible
 from .storage import Document, member
 
 KINDS = ("factorization", "witness")
 
 
 def from_document(document: Document, budget: Budget) -> Certificate:
+    return interruptible(lambda: _read(document, budget), budget, quick=document.get("field") == "QQ")
+
+
+def _read(document: Document, budget: Budget) -> Certificate:
     reader = storage.Reader(document, budget)
     method = document.get("method")
     if method is not None and not (isinstance(method, str) and method.isprintable() and len(method) <= 500):
@@ -34,7 +39,7 @@ def from_document(document: Document, budget: Budget) -> Certificate:
     if not A.is_symmetric():
         raise InvalidCertificate("the matrix is not symmetric")
     certificate._checked(budget)
-    return certificate._embedded() if reader.ring is AA and reader.field is not QQ else certificate
+    return certificate._embedded() if reader.ring is AA and reader.field not in (QQ, AA) else certificate
 
 
 def load_certificate(path: Any, *, timeout: float | None = None, progress: bool | None = None) -> Any:
@@ -42,5 +47,6 @@ def load_certificate(path: Any, *, timeout: float | None = None, progress: bool 
 
     Raises ``InvalidCertificate`` if it is no proof, and a plain ``ValueError`` if the file is not a certificate.
     """
+    data = Path(path).expanduser().read_bytes()
     with Budget(timeout, progress) as budget:
-        return from_document(storage.loads(Path(path).expanduser().read_bytes(), KINDS), budget)
+        return from_document(storage.loads(data, KINDS), budget)

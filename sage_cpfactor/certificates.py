@@ -1,7 +1,7 @@
 """The two proofs: a cp-factorization of A, and a copositive matrix that separates A from the cone."""
 
 from collections.abc import Iterable
-from functools import partial
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -9,14 +9,17 @@ from . import storage
 from ._sage import AA, QQ, ZZ, Matrix, Scalar, Vector, vector
 from .budget import Budget
 from .copositive.violation import violating_vector
-from .display import Displayed, brief, latex_field, latex_matrix, latex_number, latex_vector, plural
+from .display import brief, latex_field, latex_matrix, latex_number, latex_vector, plural
+from .embeddings import common_field, in_aa, into, over
 from .errors import InvalidCertificate
-from .fields import common_field
-from .inputs import exact_number, symmetric_matrix
-from .isolation import on_matrix
+from .inputs import exact_numbers, symmetric_matrix
+from .isolation import interruptible, on_matrix
 from .matrices import cleared, from_rows, frozen, inner_product, integer_vectors
+from .pickling import Sealed
 from .ranks import lower_bound
-from .sums import squares, weighted_sum
+from .signals import shield_in_thread
+from .squares import squares
+from .sums import weighted_sum
 
 LATEX_OPENING = "The matrix\n\\[ A = "  # by which the command knows an earlier proof
 
@@ -25,14 +28,10 @@ _SHOWN_ORDER = 20
 
 
 def _plain(x: Any) -> Any:
-    return int(ZZ(x)) if x in ZZ else x
+    return int(ZZ(x)) if type(x) is int or (x.parent() is not AA and x in ZZ) else x
 
 
-def _over_aa(M: Matrix) -> Matrix:
-    return M if M.base_ring() is QQ else frozen(M.change_ring(AA))
-
-
-class Certificate(Displayed):
+class Certificate(Sealed):
     """What the two proofs have in common. They are immutable, and are checked when they are made."""
 
     _A: Matrix
@@ -45,7 +44,7 @@ class Certificate(Displayed):
     def verify(self, *, timeout: float | None = None, progress: bool | None = None) -> bool:
         """Check the proof again from its data, in exact arithmetic."""
         with Budget(timeout, progress) as budget:
-            return on_matrix(self._A, lambda: self._flaw(budget), budget) is None
+            return self._find_flaw(budget) is None
 
     def save(self, path: Any) -> None:
         """Write the matrix and the proof as JSON, for ``load_certificate``; or as LaTeX if the name ends in ``.tex``.
@@ -53,7 +52,8 @@ class Certificate(Displayed):
         The file is replaced in one step, so a save that fails leaves the previous one whole.
         """
         as_latex = Path(path).suffix.lower() == ".tex"
-        storage.write_text(path, self.to_latex() if as_latex else storage.dumps(self._document()))
+        with shield_in_thread():
+            storage.write_text(path, self.to_latex() if as_latex else storage.dumps(self._document()))
 
     def to_latex(self) -> str:
         """The whole proof as a paragraph of LaTeX, which needs only amsmath."""
@@ -77,10 +77,19 @@ class Certificate(Displayed):
 
     def _checked(self, budget: Budget) -> Any:
         budget.report("verification", "under way")
-        flaw = self._flaw(budget)
+        flaw = self._find_flaw(budget)
         if flaw is not None:
             raise InvalidCertificate(flaw)
         return self
+
+    def _ring(self) -> Any:
+        """A field that holds all the numbers of this proof, and whose order is known to be the real one."""
+        raise NotImplementedError
+
+    def _find_flaw(self, budget: Budget) -> str | None:
+        if self._ring() is AA:
+            return interruptible(lambda: self._embedded()._flaw(budget), budget)
+        return on_matrix(self._A, lambda: self._flaw(budget), budget)
 
     def _flaw(self, budget: Budget) -> str | None:
         """Why this is no proof, or None if it is one."""
@@ -116,16 +125,21 @@ class CPFactorization(Certificate):
     """
 
     def __init__(self, A: Any, coefficients: Iterable[Any], vectors: Iterable[Iterable[Any]]) -> None:
-        A, number = symmetric_matrix(A), partial(exact_number, limited=False)
-        weights = [number(c, f"coefficient {k}") for k, c in enumerate(coefficients)]
-        points = [[number(x, f"entry {i} of vector {k}") for i, x in enumerate(v)] for k, v in enumerate(vectors)]
-        if len(weights) != len(points):
-            raise ValueError(f"there are {plural(len(weights), 'coefficient')} but {plural(len(points), 'vector')}")
-        for k, v in enumerate(points):
-            if len(v) != A.nrows():
-                raise ValueError(f"vector {k} has length {len(v)} but the matrix has order {A.nrows()}")
-        self._fill(A, list(zip(weights, points)), None)
-        self._checked(Budget())
+        coefficients, rows = list(coefficients), [list(v) for v in vectors]
+        with Budget() as budget:
+            A = symmetric_matrix(A, budget)
+            n = A.nrows()
+            if len(coefficients) != len(rows):
+                counts = plural(len(coefficients), "coefficient"), plural(len(rows), "vector")
+                raise ValueError("there are {} but {}".format(*counts))
+            for k, v in enumerate(rows):
+                if len(v) != n:
+                    raise ValueError(f"vector {k} has length {len(v)} but the matrix has order {n}")
+            weights = exact_numbers(coefficients, "coefficient {}".format, budget, limited=False)
+            entries = [x for v in rows for x in v]
+            entries = exact_numbers(entries, lambda k: f"entry {k % n} of vector {k // n}", budget, limited=False)
+            self._fill(A, [(c, entries[k * n : (k + 1) * n]) for k, c in enumerate(weights)], None)
+            self._checked(budget)
 
     @classmethod
     def _unchecked(cls, A: Matrix, terms: Iterable[tuple[Scalar, Any]], method: str | None) -> "CPFactorization":
@@ -151,8 +165,8 @@ class CPFactorization(Certificate):
         """The nonnegative vectors. They are integral, unless A is irrational and may have no such factorization."""
         if self._is_integral():
             return integer_vectors(self._points, self._A.nrows())
-        V = from_rows(self._points, self._ring())
-        return [frozen(vector(row)) for row in V.rows()]
+        ring = self._ring()
+        return [frozen(vector(ring, [into(ring, x) for x in v])) for v in self._points]
 
     def __len__(self) -> int:
         return len(self._points)
@@ -163,7 +177,8 @@ class CPFactorization(Certificate):
     def factor(self, *, timeout: float | None = None, progress: bool | None = None) -> Matrix:
         """A nonnegative rational F with A = F F^T, which is integral if the coefficients are.
 
-        Each coefficient is written as a sum of at most four squares, so F has at most four columns for each term.
+        Each coefficient is written as a sum of at most four squares, so F has at most four columns for each term,
+        and one where the coefficient is a square.
 
         EXAMPLES::
 
@@ -175,11 +190,11 @@ class CPFactorization(Certificate):
             raise ValueError("factor() needs rational coefficients and vectors: use coefficients() and vectors()")
         columns = []
         with Budget(timeout, progress) as budget:
-            for c, v in zip(self._coefficients, self._points):
-                roots = squares(c.numerator() * c.denominator(), budget)
-                columns += [[root * x / c.denominator() for x in v] for root in roots]
-        F = from_rows(columns, QQ, self._A.nrows()).transpose()
-        return frozen(F.change_ring(ZZ) if F.denominator() == 1 else F)
+            roots = cache(lambda c: [QQ(x) / c.denom() for x in squares(int(c.numer() * c.denom()), budget)])
+            for c, v in budget.metered(zip(self._coefficients, self._points), self._A.nrows()):
+                columns += [[x and root * x for x in v] for root in roots(c)]
+            F = from_rows(columns, QQ, self._A.nrows()).transpose()
+            return frozen(F.change_ring(ZZ) if F.denominator() == 1 else F)
 
     def cp_rank_bounds(self, *, timeout: float | None = None, progress: bool | None = None) -> tuple[Scalar, Scalar]:
         """A proved lower bound on the cp-rank of A, from its rank and its graph, and the number of terms here.
@@ -199,6 +214,10 @@ class CPFactorization(Certificate):
     def _ring(self) -> Any:
         entries = [] if self._is_integral() else [x for v in self._points for x in v]
         return common_field([*self._coefficients, *entries], self._A.base_ring())
+
+    def _is_irrational(self) -> bool:
+        numbers = [*self._coefficients, *(x for v in self._points for x in v if type(x) is not int)]
+        return self._A.base_ring() is not QQ or any(x.parent() is not QQ for x in numbers)
 
     def _flaw(self, budget: Budget) -> str | None:
         for k, (c, v) in enumerate(zip(self._coefficients, self._points)):
@@ -222,8 +241,8 @@ class CPFactorization(Certificate):
         return embedded._A, embedded._coefficients, embedded._points
 
     def _embedded(self) -> "CPFactorization":
-        points = [[x if type(x) is int else AA(x) for x in v] for v in self._points]
-        return self._unchecked(_over_aa(self._A), zip(map(AA, self._coefficients), points), self._method)
+        points = [[x if type(x) is int else in_aa(x) for x in v] for v in self._points]
+        return self._unchecked(over(AA, self._A), zip(map(in_aa, self._coefficients), points), self._method)
 
     def _document(self) -> storage.Document:
         document, writer = self._header("factorization", [self._coefficients, *self._points])
@@ -322,7 +341,13 @@ class SeparatingWitness(Certificate):
 
     def value(self) -> Scalar:
         """The negative number <W,A>."""
-        return inner_product(self._W, self._A)
+        return inner_product(over(self._ring(), self._W), over(self._ring(), self._A))
+
+    def _ring(self) -> Any:
+        return common_field([self._W.base_ring().one()], self._A.base_ring())
+
+    def _is_irrational(self) -> bool:
+        return not all(QQ.has_coerce_map_from(M.base_ring()) for M in (self._A, self._W))
 
     def _flaw(self, budget: Budget) -> str | None:
         if not self.value() < 0:
@@ -333,10 +358,10 @@ class SeparatingWitness(Certificate):
         return None
 
     def _key(self) -> tuple[Any, ...]:
-        return _over_aa(self._A), _over_aa(self._W)
+        return over(AA, self._A), over(AA, self._W)
 
     def _embedded(self) -> "SeparatingWitness":
-        return self._unchecked(_over_aa(self._A), _over_aa(self._W), self._method)
+        return self._unchecked(over(AA, self._A), over(AA, self._W), self._method)
 
     def _document(self) -> storage.Document:
         W = [row.list() for row in self._W.rows()]

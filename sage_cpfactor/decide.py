@@ -5,8 +5,8 @@ from typing import Any
 from ._sage import AA, Matrix
 from .budget import Budget, choice, count
 from .certificates import Certificate, CPFactorization, SeparatingWitness
+from .embeddings import in_number_field
 from .errors import NotCompletelyPositive, Undecided
-from .fields import in_number_field
 from .inputs import symmetric_matrix
 from .isolation import on_matrix
 from .matrices import cleared, from_rows

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ._sage import AA, QQ, ZZ, Matrix, SageObject, Scalar, Vector, latex
+from .embeddings import in_aa, isolating_interval
 
 
 class Displayed(SageObject):
@@ -28,8 +29,9 @@ def latex_number(x: Scalar) -> str:
         return str(latex(x))
     if x in QQ:
         return str(latex(QQ(x)))
-    roots = (polynomial := x.minpoly()).roots(AA, multiplicities=False)
-    return rf"\operatorname{{root}}_{{{sorted(roots).index(x) + 1}}}\left({latex(polynomial)}\right)"
+    polynomial = x.minpoly()
+    rank = polynomial.number_of_roots_in_interval(None, isolating_interval(polynomial, x)[1])
+    return rf"\operatorname{{root}}_{{{rank}}}\left({latex(polynomial)}\right)"
 
 
 def latex_field(field: Any) -> str:
@@ -39,7 +41,7 @@ def latex_field(field: Any) -> str:
     roots = r"$\operatorname{root}_k(p)$ is the $k$-th smallest real root of $p$"
     if field is AA:
         return f"Here {roots}.\n"
-    return f"Here ${latex(field.gen())} = {latex_number(AA(field.gen()))}$, where {roots}.\n"
+    return f"Here ${latex(field.gen())} = {latex_number(in_aa(field.gen()))}$, where {roots}.\n"
 
 
 def latex_matrix(M: Matrix) -> str:

@@ -1,5 +1,7 @@
-"""The exceptions."""
+"""The exceptions, and how warnings are issued."""
 
+import inspect
+import warnings
 from typing import Any
 
 
@@ -31,3 +33,11 @@ class NoIntegralFactorization(ValueError):
 
     def __str__(self) -> str:
         return f"the matrix is completely positive, but {self.args[0]}"
+
+
+def warn_caller(message: str, category: type[Warning]) -> None:
+    """Issue a warning at the first caller outside this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

@@ -25,12 +25,14 @@ from ._sage import (
     Vector,
     continued_fraction,
     matrix,
+    require_pari,
 )
 from .budget import Budget, count
-from .display import Displayed, brief, plural
+from .display import brief, plural
 from .inputs import exact_number
 from .matrices import frozen, integer_vectors
 from .order_two import Basis, mediant, perfect_matrix, turned
+from .pickling import Sealed
 from .voronoi.perfect import CopPerfectMatrix
 
 __all__ = ["FareyPath", "plot_tessellation"]
@@ -55,7 +57,7 @@ def _exact_real(alpha: Any) -> Any:
     return alpha
 
 
-class FareyPath(Displayed):
+class FareyPath(Sealed):
     """The walk from ``CopPerfectMatrix.initial(2)`` towards the matrix v v^T with v = (alpha, 1), computed lazily.
 
     INPUT:
@@ -86,7 +88,12 @@ class FareyPath(Displayed):
     def _is_rational(self) -> bool:
         return self._alpha.parent() is QQ
 
+    def _is_irrational(self) -> bool:
+        return not self._is_rational()
+
     def _quotients(self, budget: Budget) -> Iterator[int]:
+        if self._is_irrational():
+            require_pari()
         for k in range(self._fraction.length()) if self._is_rational() else naturals():
             budget.spend()
             budget.report("Farey path", plural(k, "partial quotient"))

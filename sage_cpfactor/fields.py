@@ -1,20 +1,11 @@
 """Real algebraic numbers in terms of rationals, so that the polyhedral work can stay rational."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import repeat
 from typing import Any
 
-from ._sage import (
-    AA,
-    QQ,
-    ZZ,
-    Matrix,
-    NumberField,
-    RealIntervalField,
-    Scalar,
-    matrix,
-    number_field_elements_from_algebraics,
-)
+from ._sage import AA, QQ, ZZ, RealIntervalField, Scalar
+from .embeddings import primitive_element
 from .matrices import Point, Rows, cleared, dot, from_rows
 
 
@@ -28,31 +19,6 @@ def floor_quotient(a: Any, b: Any) -> int:
 def quotient(a: Any, b: Any) -> Scalar:
     """a/b as a Sage number, also for Python integers."""
     return a / b if hasattr(a, "parent") or hasattr(b, "parent") else QQ((a, b))
-
-
-def common_field(numbers: Iterable[Any], field: Any = QQ) -> Any:
-    """``QQ``, a number field or ``AA``: a field that holds ``field`` and these exact real numbers."""
-    for parent in {x.parent() for x in numbers if hasattr(x, "parent")}:
-        if not field.has_coerce_map_from(parent):
-            field = parent if field is QQ else AA
-    return field
-
-
-def number_field_for(numbers: Sequence[Scalar]) -> tuple[Any, list[Scalar]]:
-    """The least field that holds these elements of ``AA``, with its real embedding, and the numbers in it."""
-    field, converted, embedding = number_field_elements_from_algebraics(list(numbers), minimal=True)
-    if field is QQ:
-        return QQ, list(converted)
-    field = NumberField(field.polynomial(), "a", embedding=AA(embedding(field.gen())))
-    return field, [field(x.list()) for x in converted]
-
-
-def in_number_field(A: Matrix) -> Matrix:
-    """A matrix over ``AA`` as one over a number field, where a test for zero costs far less."""
-    if A.base_ring() is not AA:
-        return A
-    field, entries = number_field_for(A.list())
-    return matrix(field, A.nrows(), A.ncols(), entries)
 
 
 def rounded(x: Scalar, bits: int) -> int:
@@ -100,11 +66,11 @@ class RationalParts:
             basis, rows = [QQ.one()], [list(entries)]
         else:
             if ring is AA:
-                field, entries, embedding = number_field_elements_from_algebraics(list(entries), minimal=True)
+                _, generator, columns = primitive_element(entries)
             else:
-                field, embedding = ring, ring
-            basis = [ring(embedding(field.gen() ** k)) for k in range(field.degree())]
-            rows = [list(row) for row in zip(*(field(x).list() for x in entries))]
+                generator, columns = ring.gen(), [x.list() for x in entries]
+            rows = [list(row) for row in zip(*columns)]
+            basis = [generator**k for k in range(len(rows))]
         self.parts: Rows
         self.parts, denominator = cleared(from_rows(rows))
         self.basis = [x / denominator for x in basis]

@@ -1,7 +1,6 @@
 """Exact matrices as floats, for the searches that propose. Importing this module imports NumPy."""
 
 import sys
-import threading
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import cache
@@ -10,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .budget import Budget
+from .signals import in_main_thread
 
 Array = Any
 
@@ -19,7 +19,7 @@ def one_thread(budget: Budget) -> AbstractContextManager[Any]:
 
     A short call does not repay looking for the libraries. Two threads of ours would undo each other's setting.
     """
-    if budget.effort < 3e4 or threading.current_thread() is not threading.main_thread():
+    if budget.effort < 3e4 or not in_main_thread():
         return nullcontext()
     return _libraries("scipy.linalg" in sys.modules).limit(limits=1, user_api="blas")
 

@@ -25,7 +25,6 @@ class Program:
             self._highs.setOptionValue(option, value)
         for option in ("primal_feasibility_tolerance", "dual_feasibility_tolerance"):
             self._highs.setOptionValue(option, 1e-9)
-        self._highs.setOptionValue("threads", 1)  # its threads would not survive the fork of a process pool
         none = np.zeros(0, np.int32)
         self._highs.addRows(self._rows, target, target, 0, np.zeros(self._rows, np.int32), none, np.zeros(0))
 
@@ -40,6 +39,15 @@ class Program:
         bounds = np.zeros(m) + lower, np.full(m, np.inf)
         self._highs.addCols(m, costs + 0.0, *bounds, len(values), np.int32(starts), np.int32(places), values)
 
+    def _run(self) -> None:
+        """On one thread, as more would not survive a fork. The first run fixes their number for all later ones."""
+        self._highs.setOptionValue("threads", 1)
+        if self._highs.run() != highspy.HighsStatus.kError:
+            highspy.Highs.resetGlobalScheduler(True)  # so leave that choice open
+        else:  # or keep the one that the host has made
+            self._highs.setOptionValue("threads", 0)
+            self._highs.run()
+
     def solve(self, budget: Budget) -> Solution | None:
         """An optimal basic solution, or None if HiGHS finds none."""
         # HiGHS cannot be polled, so it runs in slices of a counted number of iterations.
@@ -47,9 +55,7 @@ class Program:
         allowed = int(max(20, 2e5 / cost))
         self._highs.setOptionValue("simplex_iteration_limit", allowed)
         for _ in range(2 + 50 * (self._rows + 100) // allowed):
-            if self._highs.run() == highspy.HighsStatus.kError:
-                self._highs.setOptionValue("threads", 0)  # another user of HiGHS has fixed their number already
-                self._highs.run()
+            self._run()
             budget.spend(300 + cost * (5 + self._highs.getInfo().simplex_iteration_count))
             if self._highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
                 break

@@ -1,20 +1,21 @@
 """Any matrix-like value as an exact symmetric Sage matrix, or an error that names the place."""
 
-import inspect
 import numbers
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from itertools import islice
 from os import PathLike
 from typing import Any, NamedTuple
 
-from ._sage import AA, QQ, ZZ, Matrix, MatrixBase, MatrixSpace, Scalar
+from ._sage import QQ, ZZ, Matrix, MatrixBase, MatrixSpace, Scalar
 from .budget import Budget
 from .display import brief
+from .embeddings import common_field, into
+from .errors import warn_caller
+from .isolation import interruptible
 from .limits import MAX_ORDER, ORDER_EXCEEDED
 from .matrices import frozen
 from .numerals import is_numpy, looks_rounded, short_rationals
-from .scalars import INTEGER, RATIONAL, TOO_LARGE, Refused, converted
+from .scalars import INTEGER, RATIONAL, TOO_LARGE, Refused, algebraic, converted, is_quick
 
 _AT_ONCE = 300  # up to this order, Sage converts a whole matrix in a small part of a second
 _NOISE_BITS = 4  # how many last bits of a float the rounding of a computation may have changed
@@ -32,10 +33,10 @@ class Rounding(NamedTuple):
     bits: int
 
 
-def exact_number(value: Any, place: str, *, limited: bool = True) -> Scalar:
+def exact_number(value: Any, place: str, budget: Budget | None = None) -> Scalar:
     """Return ``value`` in ``QQ``, or if it is irrational in ``AA`` or a real number field.
 
-    ``place`` names it in errors. With ``limited=False`` it may have any number of digits.
+    ``place`` names it in errors.
 
     EXAMPLES::
 
@@ -45,10 +46,29 @@ def exact_number(value: Any, place: str, *, limited: bool = True) -> Scalar:
         Traceback (most recent call last):
         ValueError: the bound is nan, which is not a finite number
     """
+    return exact_numbers([value], lambda k: place, budget or Budget(), limited=True)[0]
+
+
+def exact_numbers(values: Sequence[Any], place: Callable[[int], str], budget: Budget, *, limited: bool) -> list[Scalar]:
+    """As :func:`exact_number`. Unless ``limited``, they may have any number of digits."""
+    numbers = [_placed(converted, x, limited, place, k)[0] for k, x in enumerate(budget.metered(values, 0))]
+    slow = [k for k, x in enumerate(numbers) if x is None]
+    if slow:
+        found = interruptible(
+            lambda: [_placed(algebraic, values[k], limited, place, k) for k in slow],
+            budget,
+            quick=is_quick(values[k] for k in slow),
+        )
+        for k, x in zip(slow, found):
+            numbers[k] = x
+    return numbers
+
+
+def _placed(convert: Callable[[Any, bool], Any], value: Any, limited: bool, place: Callable[..., str], *at: int) -> Any:
     try:
-        return converted(value, limited)[0]
+        return convert(value, limited)
     except Refused as refusal:
-        raise refusal.at(place, value) from None
+        raise refusal.at(place(*at), value) from None
 
 
 def symmetric_matrix(value: Any, budget: Budget | None = None, *, limited: bool = True) -> Matrix:
@@ -65,7 +85,8 @@ def symmetric_matrix(value: Any, budget: Budget | None = None, *, limited: bool 
         Traceback (most recent call last):
         ValueError: entry (0, 1) is 2 but entry (1, 0) is 3: the matrix must be symmetric
     """
-    spend = budget.spend if budget else _unhurried
+    budget = budget or Budget()
+    spend = budget.spend
     if not isinstance(value, MatrixBase) and hasattr(value, "voronoi_cone") and hasattr(value, "matrix"):
         value = value.matrix()
     if isinstance(value, MatrixBase):
@@ -79,8 +100,14 @@ def symmetric_matrix(value: Any, budget: Budget | None = None, *, limited: bool 
                 average_noise(A, _entry, None, lambda i, j: False, spend)
                 return frozen(A)
     entries = _Entries(limited, spend)
-    A = entries.matrix(*_rows(value, spend))
-    averaged = average_noise(A, _entry, entries.rounding, entries.is_float, spend)
+    rational = entries.rational_part(*_rows(value, spend))
+
+    def finish() -> tuple[Matrix, bool]:
+        A = entries.with_algebraic(rational)
+        return A, average_noise(A, _entry, entries.rounding, entries.is_float, spend)
+
+    # Merely to see whether an algebraic number is rational, or equals another, can take for ever.
+    A, averaged = interruptible(finish, budget, quick=not entries.slow or is_quick(entries.slow.values()))
     if entries.rounding:
         warn_of_rounding(entries.rounding, averaged)
     return frozen(A)
@@ -131,16 +158,12 @@ def average_noise(
 
 
 def warn_of_rounding(rounding: Rounding, averaged: bool) -> None:
-    """Issue the one warning of a call, at the first caller outside this package."""
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
-        frame, level = frame.f_back, level + 1
+    """Issue the one warning of a call."""
     asymmetry = "the matrix is symmetric only up to rounding, and was averaged with its transpose; " * averaged
-    warnings.warn(
+    warn_caller(
         f"{rounding.place} is {brief(rounding.numeral)}, which was probably rounded; {asymmetry}"
         "the verdict is about the rounded matrix. Give exact entries, such as 1/3, to avoid this",
         RoundedInputWarning,
-        stacklevel=level,
     )
 
 
@@ -210,26 +233,35 @@ class _Entries:
     def __init__(self, limited: bool, spend: Callable[[], None]) -> None:
         self.rounding: Rounding | None = None
         self._floats: list[bytearray] = []
-        self._irrational: dict[tuple[int, int], Scalar] = {}
+        self.slow: dict[tuple[int, int], Any] = {}  # the entries that may be irrational
         self._limited, self._spend = limited, spend
 
     def is_float(self, i: int, j: int) -> bool:
         return bool(self._floats[i][j])
 
-    def matrix(self, n: int, rows: Iterable[Sequence[Any]]) -> Matrix:
+    def rational_part(self, n: int, rows: Iterable[Sequence[Any]]) -> Matrix:
+        """The matrix with zeros for the ``slow`` entries."""
         A = zero_matrix(n)
         for i, row in enumerate(rows):
             self._spend()
             self._floats.append(bytearray(n))
             A[i] = self._plain_row(i, row) or list(self._rational_row(i, row))
-        if not self._irrational:
+        return A
+
+    def with_algebraic(self, A: Matrix) -> Matrix:
+        if not self.slow:
             return A
-        fields = {x.parent() for x in self._irrational.values()}
-        field = fields.pop() if len(fields) == 1 else AA
-        B = zero_matrix(n, field)
-        for i in range(n):
+        known: dict[int, Scalar] = {}
+        for (i, j), value in self.slow.items():
             self._spend()
-            B[i] = [field(self._irrational.get((i, j), A[i, j])) for j in range(n)]
+            if id(value) not in known:
+                known[id(value)] = _placed(algebraic, value, self._limited, _entry, i, j)
+        field = common_field(known.values())
+        B = zero_matrix(A.nrows(), field)
+        known = {key: into(field, x) for key, x in known.items()}
+        for i, row in enumerate(A.rows()):
+            self._spend()
+            B[i] = [known[id(self.slow[i, j])] if (i, j) in self.slow else field(x) for j, x in enumerate(row)]
         return B
 
     def _plain_row(self, i: int, row: Sequence[Any]) -> list[Any] | None:
@@ -243,18 +275,14 @@ class _Entries:
         return None
 
     def _rational_row(self, i: int, row: Iterable[Any]) -> Iterator[Scalar]:
-        """The entries of row i, with zero for the irrational ones, which are set aside."""
         for j, value in enumerate(row):
-            try:
-                x, numeral, bits = converted(value, self._limited)
-            except Refused as refusal:
-                raise refusal.at(_entry(i, j), value) from None
+            x, numeral, bits = _placed(converted, value, self._limited, _entry, i, j)
             if bits:
                 self._floats[i][j] = True
                 if (not self.rounding or bits < self.rounding.bits) and looks_rounded(x, numeral, bits):
                     self.rounding = Rounding(_entry(i, j), numeral, bits)
-            if type(x) is not RATIONAL:
-                self._irrational[i, j], x = x, QQ.zero()
+            if x is None:
+                self.slow[i, j], x = value, QQ.zero()
             if type(value) not in (int, float, INTEGER, RATIONAL):
-                self._spend()  # a single algebraic number or long string can be slow
+                self._spend()  # a single long string can be slow
             yield x

@@ -5,20 +5,21 @@ import pickle
 import select
 import signal
 import sys
-import threading
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from typing import NoReturn, TypeVar
 
-from ._sage import AA, QQ, Matrix, pysignals
+from . import signals
+from ._sage import AA, QQ, Matrix, require_pari
 from .budget import Budget
 
 T = TypeVar("T")
 
+_is_helper = False  # whether this is such a child, which its parent can end anywhere
+
 
 def interruptible(call: Callable[[], T], budget: Budget, *, quick: bool = False) -> T:
-    """Return ``call()``, but end it at the deadline, at the memory cap, or on Ctrl-C.
+    """Return ``call()``, but end it at the deadline, at the memory cap, or on a signal.
 
     The call runs in a forked child, so only its result comes back, and that must pickle. A fork costs about ten
     milliseconds: callers pass ``quick=True`` when the input is too small for the call to last.
@@ -31,21 +32,21 @@ def interruptible(call: Callable[[], T], budget: Budget, *, quick: bool = False)
     """
     budget.spend()
     if quick:
-        with _ctrl_c_held():
-            return call()
+        return call()
     budget.shared_reports()
-    with ExitStack() as cleanup:
-        with _ctrl_c_held(), warnings.catch_warnings():
-            warnings.simplefilter("ignore", DeprecationWarning)  # about threads, whose locks the child does not take
-            source, sink = os.pipe()
-            cleanup.callback(os.close, source)
+    with signals.Shield(), ExitStack() as cleanup:
+        source, sink = os.pipe()
+        cleanup.callback(os.close, source)
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, signals.WATCHED)  # for good in the child: the parent acts
+        try:
             child = os.fork()
             if child == 0:
                 budget.silence()  # the display is the parent's
                 _serve(call, sink)
+            cleanup.callback(_end, child)
+        finally:
             os.close(sink)
-            cleanup.callback(os.waitpid, child, 0)
-            cleanup.callback(os.kill, child, signal.SIGKILL)
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         message = _receive(source, child, budget)
     try:
         failed, result = pickle.loads(message)  # written by our own child, never by a user
@@ -58,49 +59,22 @@ def interruptible(call: Callable[[], T], budget: Budget, *, quick: bool = False)
 
 def on_matrix(A: Matrix, call: Callable[[], T], budget: Budget) -> T:
     """Return ``call()``, a whole computation on A, in a child if single operations on A could outlast the deadline."""
-    if A.base_ring() is QQ:
+    if _is_helper:
+        light = True
+    elif A.base_ring() is QQ:
         light = A.nrows() ** 2 * (4 + A.height().nbits()) < 5e5
     else:
+        require_pari()
         light = A.base_ring() is not AA and A.nrows() * A.base_ring().absolute_degree() <= 40
     return call() if light else interruptible(call, budget)
 
 
-class _Gate:
-    """A handler for Ctrl-C that passes it on to the previous one, except while it is closed.
-
-    It stays installed: swapping Sage's handler out and back in for each call would lose one signal in fifty.
-    """
-
-    def __init__(self, handler: Callable[..., object]) -> None:
-        self.handler, self.closed, self.pressed = handler, False, False
-
-    def __call__(self, *arguments: object) -> None:
-        if self.closed:
-            self.pressed = True
-        else:
-            self.handler(*arguments)
-
-
-@contextmanager
-def _ctrl_c_held() -> Iterator[None]:
-    """Put Ctrl-C off until the block ends: Sage's handler would jump out of PPL and corrupt it, and a fork loses it."""
-    gate = signal.getsignal(signal.SIGINT)
-    held = isinstance(gate, _Gate) and gate.closed
-    if held or not callable(gate) or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    if not isinstance(gate, _Gate):
-        pysignals.setsignal(signal.SIGINT, gate := _Gate(gate))
-    low_level = pysignals.getossignal(signal.SIGINT)
-    try:
-        gate.closed, gate.pressed = True, False
-        pysignals.setossignal(signal.SIGINT, pysignals.python_os_handler)
-        yield
-    finally:
-        pysignals.setossignal(signal.SIGINT, low_level)
-        gate.closed = False
-        if gate.pressed:
-            signal.raise_signal(signal.SIGINT)
+def _end(child: int) -> None:
+    """The host may have reaped the child, or have told the system to, and then its number is no longer ours."""
+    with suppress(ChildProcessError, ProcessLookupError):
+        if os.waitpid(child, os.WNOHANG)[0] == 0:
+            os.kill(child, signal.SIGKILL)
+            os.waitpid(child, 0)
 
 
 def _receive(source: int, child: int, budget: Budget) -> bytes:
@@ -109,7 +83,7 @@ def _receive(source: int, child: int, budget: Budget) -> bytes:
     poller = select.poll()
     poller.register(source)
     while len(data) < 8 + int.from_bytes(data[:8], "big"):
-        if not poller.poll(50):
+        if not poller.poll(20):
             budget.look(child)
         elif chunk := os.read(source, 1 << 20):
             data += chunk
@@ -119,8 +93,9 @@ def _receive(source: int, child: int, budget: Budget) -> bytes:
 
 
 def _serve(call: Callable[[], object], sink: int) -> NoReturn:
+    global _is_helper
     try:
-        os.setpgid(0, 0)  # Ctrl-C is for the parent to act on
+        _is_helper = True
         die_with_parent()
         try:
             outcome = False, call()

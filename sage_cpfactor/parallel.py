@@ -12,6 +12,7 @@ from typing import Any
 from .budget import Budget
 from .errors import Undecided
 from .isolation import interruptible
+from .signals import Shield, unshielded
 
 Job = Callable[[Any, Budget], Any]
 Numbered = list[tuple[int, Any]]
@@ -32,17 +33,18 @@ def attempt(job: Job, item: Any, timeout: float | None, progress: bool | None = 
 
 def work(payload: bytes) -> bytes:
     """On a worker: do the first job of a batch, and the others while they are quick. The caller resends the rest."""
-    job, items, timeout = pickle.loads(payload)  # from our own caller, over the user's executor
-    start = time.monotonic()
-    results: list[Any] = []
-    for item in items:
-        left = start + _BATCH_SECONDS - time.monotonic()
-        hurried = bool(results) and (timeout is None or timeout > left)
-        result = attempt(job, item, max(0, left) if hurried else timeout)
-        if hurried and isinstance(result, Undecided):
-            break
-        results.append(result)
-    return pickle.dumps((results, time.monotonic() - start))
+    with Shield():
+        job, items, timeout = pickle.loads(payload)  # from our own caller, over the user's executor
+        start = time.monotonic()
+        results: list[Any] = []
+        for item in items:
+            left = start + _BATCH_SECONDS - time.monotonic()
+            hurried = bool(results) and (timeout is None or timeout > left)
+            result = attempt(job, item, max(0, left) if hurried else timeout)
+            if hurried and isinstance(result, Undecided):
+                break
+            results.append(result)
+        return pickle.dumps((results, time.monotonic() - start))
 
 
 def _dask_submitter(client: Any) -> Callable[[bytes], Future[bytes]]:
@@ -61,7 +63,8 @@ def _dask_submitter(client: Any) -> Callable[[bytes], Future[bytes]]:
     def cpfactor(payload: bytes) -> bytes:
         return __import__("sage_cpfactor.parallel").parallel.work(payload)
 
-    client.register_plugin(LoadSage())
+    with unshielded():  # this waits for the cluster
+        client.register_plugin(LoadSage())
     return partial(client.get_executor(pure=False).submit, cpfactor)
 
 

@@ -1,11 +1,13 @@
 """One value of any numeric type as an exact real Sage number."""
 
 import numbers
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
-from ._sage import AA, QQ, ZZ, MatrixBase, NumberFieldBase, QQbar, RealField, SageObject, Scalar
+from ._sage import AA, QQ, RLF, ZZ, MatrixBase, NumberFieldBase, QQbar, RealField, SageObject, Scalar, require_pari
 from .display import brief
+from .embeddings import embedded, has_real_order, roots
 from .limits import MAX_DIGITS
 from .numerals import is_numpy, rational, shortest_decimal
 
@@ -28,12 +30,16 @@ class Refused(Exception):
 
 
 _NOT_FINITE = " is {}, which is not a finite number"
+_NOT_A_NUMBER = " is {}, which is not a real number"
 _NOT_REAL = " is {}, which is complex: only real numbers are accepted"
 _NOT_ALGEBRAIC = " is {}, which is not an exact algebraic number: give a rational number, or one such as sqrt(2)"
 
 
 def converted(value: Any, limited: bool) -> tuple[Scalar, str, int]:
-    """The exact number and, if it comes from a float, its shortest decimal and its precision in bits."""
+    """The exact number and, if it comes from a float, its shortest decimal and its precision in bits.
+
+    A value that may be irrational is left to :func:`algebraic`, which can be slow: for that, the number is None.
+    """
     if type(value) in (int, INTEGER, RATIONAL):
         x = QQ(value)
     elif isinstance(value, str | Decimal):
@@ -48,11 +54,23 @@ def converted(value: Any, limited: bool) -> tuple[Scalar, str, int]:
         x = QQ((int(value.numerator), int(value.denominator)))
     elif (simpler := _unwrapped(value)) is not value:
         return converted(simpler, limited)
+    elif _is_sympy(value) or (isinstance(value, SageObject) and hasattr(value, "minpoly")):
+        return None, "", 0
+    elif "Infinity" in type(value).__name__:
+        raise Refused(_NOT_FINITE)
     else:
-        x = _algebraic(value)
+        raise Refused(_NOT_A_NUMBER, TypeError)
+    return _within_limit(x, limited), "", 0
+
+
+def _within_limit(x: Scalar, limited: bool) -> Scalar:
     if limited and type(x) is RATIONAL and x.height() >= TOO_LARGE:
         raise Refused(f" has more than {MAX_DIGITS:,} digits, which is the limit")
-    return x, "", 0
+    return x
+
+
+def _is_sympy(value: Any) -> bool:
+    return hasattr(value, "free_symbols") and hasattr(value, "evalf")
 
 
 def _numeral(text: str, limited: bool) -> Scalar:
@@ -92,38 +110,44 @@ def _unwrapped(value: Any) -> Any:
     return value
 
 
-def _algebraic(value: Any) -> Scalar:
-    """A Sage or SymPy value in ``QQ``, ``AA`` or a real number field."""
-    if hasattr(value, "free_symbols") and hasattr(value, "evalf"):
-        return _algebraic(_from_sympy(value))
-    if "Infinity" in type(value).__name__:
-        raise Refused(_NOT_FINITE)
-    if not isinstance(value, SageObject) or not hasattr(value, "minpoly") or isinstance(value, MatrixBase):
-        raise Refused(" is {}, which is not a real number", TypeError)
+def algebraic(value: Any, limited: bool) -> Scalar:
+    """A Sage or SymPy value in ``QQ``, ``AA`` or a number field with the real order."""
+    if _is_sympy(value):
+        return algebraic(_from_sympy(value), limited)
+    if isinstance(value, MatrixBase):
+        raise Refused(_NOT_A_NUMBER, TypeError)
     ring = value.parent()
     if ring.characteristic():
         raise Refused(f" is {{}} in {ring}, which is not a real number: lift it to ZZ first", TypeError)
+    require_pari()
     if hasattr(ring, "ring_generators") and hasattr(ring, "number_field"):  # an order
         ring = ring.number_field()
         value = ring(value)
-    if isinstance(ring, NumberFieldBase):
-        if value in QQ:
-            return QQ(value)
-        if AA.has_coerce_map_from(ring):
-            return value
-        if ring.coerce_embedding() is None:
-            raise Refused(
-                " is {}, in a number field without a real embedding: say which real root its generator is, "
-                "as in NumberField(x^3 - 2, 'a', embedding=1.26)"
-            )
+    if isinstance(ring, NumberFieldBase) and value in QQ:
+        return _within_limit(QQ(value), limited)
     try:
-        z = QQbar(value)
+        if isinstance(ring, NumberFieldBase) and has_real_order(ring):
+            return value
+        z = embedded(value) if isinstance(ring, NumberFieldBase) else value if ring is AA else QQbar(value)
+    except LookupError:
+        raise Refused(
+            " is {}, in a number field without a real embedding: say which real root its generator is, "
+            "as in NumberField(x^3 - 2, 'a', embedding=1.26)"
+        ) from None
     except (TypeError, ValueError, NotImplementedError, ArithmeticError):
         raise Refused(_NOT_ALGEBRAIC) from None
     if z.imag() != 0:
         raise Refused(_NOT_REAL)
-    x = value if ring is AA else z.real()
-    return QQ(x) if x in QQ else x
+    return _within_limit(QQ(z.real()), limited) if z.real() in QQ else z.real()
+
+
+def is_quick(values: Iterable[Any]) -> bool:
+    """Whether these values of :func:`algebraic` are sure to be soon converted: they lie in one small real field."""
+    ring, *others = {x.parent() if isinstance(x, SageObject) else None for x in values}
+    if others or not isinstance(ring, NumberFieldBase) or not ring.is_absolute() or ring.degree() > 12:
+        return False
+    embedding = ring.coerce_embedding()
+    return embedding is not None and embedding.codomain() in (AA, RLF)
 
 
 def _from_sympy(value: Any) -> Scalar:
@@ -139,13 +163,13 @@ def _from_sympy(value: Any) -> Scalar:
         raise Refused(_NOT_ALGEBRAIC) from None
     if not (value.is_real or sympy.im(value).equals(0)):
         raise Refused(_NOT_REAL)
-    roots = QQ["x"]([QQ((int(c.p), int(c.q))) for c in reversed(coefficients)]).roots(AA, multiplicities=False)
+    found = roots(QQ["x"]([QQ((int(c.p), int(c.q))) for c in reversed(coefficients)]))
     digits = 30
-    while len(roots) > 1:
+    while len(found) > 1:
         near = sympy.Rational(sympy.re(value.evalf(digits + 10, maxn=10 * digits)))
         centre = QQ((int(near.p), int(near.q)))
-        roots = [x for x in roots if abs(x - centre) * ZZ(10) ** digits <= abs(centre)]
+        found = [x for x in found if abs(x - centre) * ZZ(10) ** digits <= abs(centre)]
         digits *= 2
-    if not roots:
+    if not found:
         raise Refused(_NOT_ALGEBRAIC)
-    return roots[0]
+    return found[0]

@@ -4,16 +4,19 @@ import json
 import os
 import re
 import secrets
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import Any
 
-from ._sage import AA, QQ, ZZ, Matrix, NumberField, RealIntervalField, Scalar
+from ._sage import AA, QQ, ZZ, Matrix, Scalar, require_pari
 from .budget import Budget
 from .display import brief
-from .fields import common_field, number_field_for
+from .embeddings import common_field, in_aa, isolating_interval, ordered_field, primitive_element, roots
 from .matrices import from_rows, frozen
+from .signals import unshielded
 
 FORMAT = "sage_cpfactor"
 VERSION = 1
@@ -39,13 +42,46 @@ def dumps(document: Document) -> str:
 
 
 def write_text(path: Any, text: str) -> None:
-    """Replace the file in one step, so that a kill or a full disk leaves the previous one whole."""
+    """Replace the file in one step, so that a kill or a full disk leaves the previous one whole.
+
+    A device, a pipe or an open descriptor such as ``/dev/stdout`` is written to, and not replaced.
+    """
     target = Path(path).expanduser()
-    if target.exists() and not target.is_file():  # a device or a pipe cannot be replaced
-        target.write_text(text, encoding="utf-8")
-        return
-    target = target.resolve()
-    temporary = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
+    try:
+        if (descriptor := _descriptor(target)) is not None:
+            for stream in filter(None, (sys.stdout, sys.stderr)):
+                stream.flush()  # what was printed before comes first
+            with open(descriptor, "w", encoding="utf-8", closefd=False) as file, unshielded():
+                file.write(text)
+        elif is_stream(target):
+            with unshielded():
+                target.write_text(text, encoding="utf-8")
+        else:
+            _replace(target.resolve(), text)
+    except OSError as error:
+        if error.errno is None:
+            raise
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+
+
+def is_stream(path: Path) -> bool:
+    """Whether this is something other than a file that could be read back and replaced."""
+    return _descriptor(path) is not None or (path.exists() and not path.is_file())
+
+
+def _descriptor(path: Path) -> int | None:
+    """The number of the open descriptor that the path names, through any links."""
+    for _ in range(40):
+        if path.name.isdigit() and path.parent.resolve() == Path("/dev/fd").resolve():
+            return int(path.name)
+        if not path.is_symlink():
+            break
+        path = path.parent / path.readlink()
+    return None
+
+
+def _replace(target: Path, text: str) -> None:
+    temporary = target.with_name(f".{secrets.token_hex(6)}.tmp")
     try:
         with open(temporary, "x", encoding="utf-8") as file:
             file.write(text)
@@ -54,11 +90,16 @@ def write_text(path: Any, text: str) -> None:
         with suppress(FileNotFoundError):
             temporary.chmod(target.stat().st_mode)
         os.replace(temporary, target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def set_aside(path: Path) -> Path:
+    """Rename a file to the first free name among ``NAME.1.kept``, ``NAME.2.kept``, ..., and return that."""
+    stem = os.fsencode(path.name)[:230].decode(errors="ignore")
+    kept = next(name for k in count(1) if not os.path.lexists(name := path.with_name(f"{stem}.{k}.kept")))
+    return path.rename(kept)
 
 
 def _unique_keys(members: list[tuple[str, Any]]) -> Document:
@@ -124,17 +165,17 @@ class Writer:
         if not irrational:
             return
         ring = common_field(irrational)
-        if ring is AA or not ring.is_absolute():
-            field, converted = number_field_for([AA(x) for x in irrational])
+        if ring is AA:
+            polynomial, root, coordinates = primitive_element([in_aa(x) for x in irrational])
         else:
-            field, converted = ring, [ring(x) for x in irrational]
+            polynomial, root, coordinates = ring.polynomial(), in_aa(ring.gen()), [x.list() for x in irrational]
         self._kept = irrational  # so that their ids stay theirs
-        self._coordinates = {id(x): y.list() for x, y in zip(irrational, converted)}
-        if field is not QQ:
+        self._coordinates = {id(x): y for x, y in zip(irrational, coordinates)}
+        if polynomial.degree() > 1:
             self.field = {
-                "polynomial": [str(c) for c in field.polynomial()],
-                "root": [str(end) for end in _isolating_interval(field)],
-                "name": None if ring is AA else field.variable_name(),
+                "polynomial": [str(c) for c in polynomial],
+                "root": [str(end) for end in isolating_interval(polynomial, root)],
+                "name": None if ring is AA else ring.variable_name(),
             }
 
     def number(self, x: Any) -> Any:
@@ -147,43 +188,41 @@ class Writer:
         return [[self.number(x) for x in row] for row in rows]
 
 
-def _roots_between(polynomial: Any, low: Scalar, high: Scalar) -> list[Scalar]:
-    return [root for root in polynomial.roots(AA, multiplicities=False) if low <= root <= high]
-
-
-def _isolating_interval(field: Any) -> list[Scalar]:
-    precision = 16
-    while True:
-        interval = RealIntervalField(precision)(AA(field.gen()))
-        ends = [interval.lower().exact_rational(), interval.upper().exact_rational()]
-        if len(_roots_between(field.polynomial(), *ends)) == 1:
-            return ends
-        precision *= 2
+def _is_name(name: Any) -> bool:
+    """Whether Sage takes this as the name of a generator."""
+    return isinstance(name, str) and name[:1].isalpha() and name.replace("_", "").isalnum()
 
 
 class Reader:
-    """Reads the numbers of a document. Nothing in it is evaluated."""
+    """Reads the numbers of a document. Nothing in it is evaluated.
+
+    They lie in ``field``. ``ring`` is where the user had them, which may be ``AA`` instead.
+    """
 
     def __init__(self, document: Document, budget: Budget) -> None:
         self._budget = budget
         self.field = self.ring = QQ
         if document.get("field") != "QQ":
             description = member(document, "field", dict)
+            require_pari()
             polynomial = QQ["x"]([_rational(c) for c in member(description, "polynomial", list)])
             ends, name = [_rational(end) for end in member(description, "root", list)], description.get("name")
-            if name is not None and not (isinstance(name, str) and re.fullmatch(r"[A-Za-z]\w{0,99}", name, re.ASCII)):
+            if name is not None and not _is_name(name):
                 raise ValueError("the name of the field's generator must be a plain identifier")
             if len(ends) != 2 or polynomial.degree() < 1 or not polynomial.is_irreducible():
                 raise ValueError("the field needs an irreducible polynomial, and the two ends of an interval")
-            roots = _roots_between(polynomial, *ends)
-            if len(roots) != 1:
-                raise ValueError(f"the field's interval must hold one root of its polynomial, but holds {len(roots)}")
-            self.field = NumberField(polynomial, name or "a", embedding=roots[0])
-            self.ring = AA if name is None else self.field  # where the user had the numbers
+            inside = polynomial.number_of_roots_in_interval(*ends) if ends[0] <= ends[1] else 0
+            if inside != 1:
+                raise ValueError(f"the field's interval must hold one root of its polynomial, but holds {inside}")
+            self._root = roots(polynomial)[polynomial.number_of_roots_in_interval(None, ends[1]) - 1]
+            self._degree = polynomial.degree()
+            self.field = ordered_field(polynomial, name or "a", self._root) or AA
+            self.ring = AA if name is None else self.field
 
     def number(self, value: Any) -> Scalar:
-        if isinstance(value, list) and self.field is not QQ and len(value) == self.field.degree():
-            return self.field([_rational(c) for c in value])
+        if isinstance(value, list) and self.field is not QQ and len(value) == self._degree:
+            coordinates = [_rational(c) for c in value]
+            return AA(QQ["x"](coordinates)(self._root)) if self.field is AA else self.field(coordinates)
         return _rational(value)
 
     def row(self, values: Any, length: int, name: str) -> list[Any]:

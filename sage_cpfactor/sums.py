@@ -1,10 +1,9 @@
-"""Sums of rank one matrices, and sums of squares."""
+"""Sums of rank one matrices."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any
 
-from ._sage import QQ, ZZ, Matrix, Scalar, four_squares, three_squares, two_squares
+from ._sage import QQ, ZZ, Matrix, Scalar
 from .budget import Budget
 from .isolation import interruptible
 from .matrices import cleared, from_rows
@@ -51,34 +50,3 @@ def _by_product(terms: list[tuple[Any, Sequence[Any]]]) -> Matrix:
     ring = ZZ if all(type(x) is int for _, v in terms for x in v) else QQ
     weighted = from_rows([[weight * x for x in v] for weight, v in terms], ring)
     return weighted.transpose() * from_rows([v for _, v in terms], ring)
-
-
-def squares(m: Scalar, budget: Budget) -> list[Scalar]:
-    """At most four positive integers whose squares add up to the integer m >= 0, the largest first.
-
-    EXAMPLES::
-
-        >>> squares(ZZ(7), Budget())
-        [2, 1, 1, 1]
-    """
-    return [x for x in reversed(interruptible(lambda: four_squares(m), budget, quick=m.nbits() < 64)) if x]
-
-
-def fewest_squares(m: Scalar, budget: Budget) -> list[Scalar]:
-    """As :func:`squares`, but as few as possible. This has to factor m.
-
-    EXAMPLES::
-
-        >>> fewest_squares(ZZ(18), Budget())
-        [3, 3]
-    """
-
-    def compute() -> Any:
-        if m.is_square():
-            return [m.isqrt()]
-        for method in (two_squares, three_squares):
-            with suppress(ValueError):
-                return method(m)
-        return four_squares(m)
-
-    return [x for x in reversed(interruptible(compute, budget, quick=m.nbits() < 64)) if x]

@@ -3,7 +3,6 @@
 import os
 import random
 import signal
-import sys
 import threading
 
 import oracles
@@ -72,18 +71,6 @@ def test_ctrl_c_is_honoured(name):
         timer.start()
         ENDLESS[name]()
     assert copositive_minimum([[3]])[0] == 3
-
-
-def test_ctrl_c_in_a_finalizer_is_not_lost():
-    class Unlucky:
-        def __del__(self):
-            raise KeyboardInterrupt
-
-    hook = sys.unraisablehook
-    with pytest.raises(KeyboardInterrupt), Budget() as budget:
-        Unlucky()
-        budget.spend()
-    assert sys.unraisablehook is hook
 
 
 def test_the_memory_cap_is_honoured(monkeypatch):

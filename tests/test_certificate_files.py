@@ -157,3 +157,30 @@ def test_latex_export(tmp_path):
     load_certificate(STORED / "witness.json").save(tmp_path / "proof.tex")
     assert r"\langle W, A \rangle = -\frac{2}{5} < 0" in (tmp_path / "proof.tex").read_text()
     assert r"v_{3} &= \left(4, 6, 7, 6, 6\right)" in load_certificate(STORED / "factorization.json").to_latex()
+
+
+def test_standard_output_is_written_to_and_not_replaced(tmp_path):
+    program = "from sage_cpfactor import *; print('second'); cp_factorization([[2]]).save('/dev/stdout'); print('last')"
+    (tmp_path / "log").write_text("first\n")
+    with open(tmp_path / "log", "a") as log:
+        subprocess.run([sys.executable, "-c", program], stdout=log, check=True)
+    text = (tmp_path / "log").read_text()
+    assert text.startswith("first\nsecond\n{") and text.endswith("}\nlast\n")
+
+
+def test_the_longest_file_name(tmp_path):
+    cp_factorization([[2]]).save(path := tmp_path / ("é" * 125 + ".json"))
+    assert load_certificate(path).verify()
+
+
+@pytest.mark.parametrize("change", [{"version": True}, {"version": 1.0}, {"matrix": "", "terms": []}, {"terms": {}}])
+def test_the_standalone_verifier_checks_types(change):
+    document = json.loads((STORED / "factorization.json").read_text()) | change
+    with pytest.raises(ValueError):
+        cpfactor_verify.flaw(json.dumps(document).encode())
+
+
+def test_the_imported_verifier_reads_long_numbers(tmp_path):
+    is_completely_positive([[QQ(-1) / 7**9000 - 3**9000]], certificate=True)[1].save(tmp_path / "long.json")
+    assert cpfactor_verify.flaw((tmp_path / "long.json").read_bytes()) is None
+    assert [cpfactor_verify.whole(str(QQ(m))) for m in (7**9000, -(7**9000))] == [7**9000, -(7**9000)]

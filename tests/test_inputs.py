@@ -12,7 +12,7 @@ import sympy
 from sage_cpfactor import CopPerfectMatrix, Undecided, is_completely_positive
 from sage_cpfactor._sage import AA, QQ, ZZ, Infinity, QQbar, RealField, RealIntervalField, matrix, vector
 from sage_cpfactor.budget import Budget
-from sage_cpfactor.inputs import RoundedInputWarning, exact_number, symmetric_matrix
+from sage_cpfactor.inputs import RoundedInputWarning, exact_number, exact_numbers, symmetric_matrix
 
 pytestmark = pytest.mark.filterwarnings("error::sage_cpfactor.inputs.RoundedInputWarning")
 
@@ -216,7 +216,7 @@ def test_the_digit_limit_can_be_lifted():
     with pytest.raises(ValueError, match=r"entry \(0, 0\) has more than 100,000 digits"):
         symmetric_matrix(matrix(QQ, [[large]]))
     assert symmetric_matrix(matrix(ZZ, [[large]]), limited=False)[0, 0] == large
-    assert exact_number(str(large), "x", limited=False) == large
+    assert exact_numbers([str(large)], str, Budget(), limited=False) == [large]
 
 
 def test_conversion_polls_the_budget_in_every_row():

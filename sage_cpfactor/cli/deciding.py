@@ -2,6 +2,7 @@
 
 import os
 import time
+import zlib
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Iterator
@@ -18,7 +19,8 @@ from ..certificates import LATEX_OPENING, CPFactorization, SeparatingWitness
 from ..errors import NoIntegralFactorization, NotCompletelyPositive
 from ..integral import integral_factorization
 from ..parallel import Job
-from ..storage import FORMAT
+from ..signals import unshielded
+from ..storage import FORMAT, is_stream
 from ..voronoi.walker import NeighbourWalker
 from .results import ResultsFile, certificate_of, to_line, verdict_of
 from .terminal import BAD_INPUT, DECIDED, UNDECIDED, explain, printable, read, say
@@ -61,6 +63,13 @@ def _job(options: Namespace) -> Job:
     return _integral if options.integral else partial(certify, options.algorithm or "auto", options.seed)
 
 
+def _certificate_name(file: str) -> str:
+    """A name that the ending would make too long keeps its start, and a checksum."""
+    name = os.fsencode("stdin" if file == "-" else Path(file).name)
+    stem = os.fsdecode(name) if len(name) <= 238 else f"{name[:229].decode(errors='ignore')}.{zlib.crc32(name):08x}"
+    return f"{stem}.certificate.json"
+
+
 def _outputs(options: Namespace) -> list[Path]:
     """Where each certificate goes. This is settled before any work, so that no result is lost and no input replaced."""
     paths = [] if options.output is None else [Path(options.output)]
@@ -68,7 +77,7 @@ def _outputs(options: Namespace) -> list[Path]:
         if paths[0].is_file():
             raise ValueError(f"--output must be a folder here, but {options.output} is a file")
         paths[0].mkdir(exist_ok=True)
-        paths = [paths[0] / f"{'stdin' if name == '-' else Path(name).name}.certificate.json" for name in options.file]
+        paths = [paths[0] / _certificate_name(name) for name in options.file]
     written = [*paths, *(Path(name) for name in (options.results, options.checkpoint) if name)]
     uses = Counter(path.resolve() for path in written) + Counter({Path(name).resolve() for name in options.file})
     for path in written:
@@ -77,8 +86,12 @@ def _outputs(options: Namespace) -> list[Path]:
         if not path.parent.is_dir():
             raise ValueError(f"{path} cannot be written: there is no folder {path.parent}")
     for path in paths:
+        if is_stream(path):
+            continue
         if path.is_file() and not _is_replaceable(path):
             raise ValueError(f"{path} would be overwritten, and is not a certificate: name another file, or remove it")
+        if path.suffix.lower() not in ("", ".json", ".tex"):
+            say(f"{path} will hold JSON, despite its name: a certificate is JSON, or LaTeX if named *.tex")
     return paths
 
 
@@ -102,23 +115,29 @@ def _text(outcome: Any) -> str:
     return f"{verdict}\n{certificate._in_full()}"
 
 
-def _outcomes(options: Namespace, job: Job, executor: Any, results: ResultsFile | None) -> Iterator[tuple[int, Any]]:
+def _outcomes(
+    options: Namespace, job: Job, executor: Any, results: ResultsFile | None, budget: Budget
+) -> Iterator[tuple[int, Any]]:
     """Each file's position and outcome, in the order in which they finish."""
     positions, stored = [], []
 
     def matrices() -> Iterator[Any]:
         for position, name in enumerate(options.file):
             try:
-                A = read(name)
+                with unshielded():
+                    A = read(name)
             except (ValueError, TypeError, OSError) as error:
                 A = error
-            if results and not isinstance(A, Exception) and (outcome := results.finished(name, A)) is not None:
+            outcome = (
+                None if results is None or isinstance(A, Exception) else results.finished(name, A, options.timeout)
+            )
+            if outcome is not None:
                 stored.append((position, outcome))
             else:
                 positions.append(position)
                 yield A
 
-    for number, outcome in as_they_finish(job, matrices(), executor, options.timeout, None):
+    for number, outcome in as_they_finish(job, matrices(), executor, options.timeout, None, budget):
         if results:
             results.append(options.file[positions[number]], outcome)
         yield positions[number], outcome
@@ -141,7 +160,7 @@ def decide(options: Namespace) -> int:
             from .workers import executor_for  # which brings multiprocessing, and takes a twentieth of a second
 
             executor = stack.enter_context(executor_for(options.jobs, options.scheduler, len(names)))
-        for position, outcome in _outcomes(options, job, executor, results):
+        for position, outcome in _outcomes(options, job, executor, results, stack.enter_context(Budget())):
             name, certificate = names[position], certificate_of(outcome)
             verdicts[verdict_of(outcome)] += 1
             if certificate is None:
@@ -159,7 +178,8 @@ def decide(options: Namespace) -> int:
                     say(explain(error))
                     verdicts["error"] += 1
             while shown in waiting:
-                print(waiting.pop(shown), end="", flush=True)
+                with unshielded():  # a pager may keep us waiting
+                    print(waiting.pop(shown), end="", flush=True)
                 shown += 1
     if len(names) > 1 or not verdicts["error"]:
         tally = ", ".join(f"{number} {verdict}" for verdict, number in sorted(verdicts.items()))

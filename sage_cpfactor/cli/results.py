@@ -11,6 +11,8 @@ from .._sage import ZZ, Matrix
 from ..budget import Budget
 from ..certificates import Certificate, CPFactorization
 from ..errors import NoIntegralFactorization, Undecided
+from ..integral import integral_factorization
+from ..parallel import attempt
 from ..storage import Document, member
 from .terminal import explain
 
@@ -70,7 +72,7 @@ class ResultsFile:
             rows = member(document["certificate"], "matrix", list)
             self._offsets[_key(member(document, "file", str), member(document, "integral", bool), rows)] = offset
 
-    def finished(self, name: str, A: Matrix) -> Any:
+    def finished(self, name: str, A: Matrix, timeout: float | None) -> Any:
         """The stored outcome for this file, with its certificate verified again; None if there is none."""
         offset = self._offsets.get(_key(name, self._integral, [[str(x) for x in row] for row in A.rows()]))
         if offset is None:
@@ -82,9 +84,11 @@ class ResultsFile:
                 stored = storage.checked(document["certificate"], certificate_files.KINDS)
                 certificate = certificate_files.from_document(stored, budget)
             if self._integral and isinstance(certificate, CPFactorization):
-                if document.get("verdict") == _NO_INTEGRAL:
-                    return NoIntegralFactorization(member(document, "reason", str), certificate)
-                return certificate if all(c in ZZ for c in certificate.coefficients()) else None
+                if document.get("verdict") == _NO_INTEGRAL:  # which has no certificate, so the search must run again
+                    outcome = attempt(lambda A, budget: integral_factorization(A, False, budget), A, timeout)
+                    return outcome if isinstance(outcome, NoIntegralFactorization) else None
+                integral = certificate._is_integral() and all(c in ZZ for c in certificate.coefficients())
+                return certificate if integral else None
         except ValueError:
             return None
         return certificate

@@ -15,6 +15,7 @@ from ..isolation import die_with_parent
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers
     die_with_parent()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the cores are shared out already
 
 
 class _Pool(Executor):
@@ -37,8 +38,9 @@ class _Pool(Executor):
             return self._pool.submit(function, *arguments, **keywords)
 
     def stop(self) -> None:
+        workers = list(self._pool._processes.values())  # no public way to end them comes before Python 3.14
         self._pool.shutdown(wait=False, cancel_futures=True)
-        for worker in multiprocessing.active_children():
+        for worker in workers:
             worker.kill()
 
 
@@ -52,7 +54,6 @@ def executor_for(jobs: int | None, scheduler: str | None, matrices: int) -> Iter
         with Client(scheduler, timeout=10) as client:
             yield client
     elif min(jobs or 1, matrices) > 1:
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the cores are shared out already
         pool = _Pool(min(jobs or 1, matrices))
         try:
             yield pool

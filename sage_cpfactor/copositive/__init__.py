@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from .._sage import AA, QQ, Matrix, Scalar, Vector
+from .._sage import QQ, Matrix, Scalar, Vector
 from ..budget import Budget, choice
 from ..display import brief
+from ..embeddings import common_field, into, over
 from ..fields import floor_quotient
 from ..inputs import exact_number, symmetric_matrix
 from ..isolation import on_matrix
@@ -90,9 +91,10 @@ def short_vectors(
     """
     choice(algorithm, "algorithm", ("supports", "partition"))
     with Budget(timeout, progress) as budget:
-        B, bound = symmetric_matrix(B, budget), exact_number(bound, "the bound")
-        if B.base_ring() is not QQ and not B.base_ring().has_coerce_map_from(bound.parent()):
-            B, bound = B.change_ring(AA), AA(bound)
+        B, bound = symmetric_matrix(B, budget), exact_number(bound, "the bound", budget)
+        if B.base_ring() is not QQ:
+            field = common_field([bound], B.base_ring())
+            B, bound = over(field, B), into(field, bound)
         points = on_matrix(B, lambda: _short_points(B, bound, algorithm, budget), budget)
         return integer_vectors(budget.metered(points, 3), B.nrows())
 

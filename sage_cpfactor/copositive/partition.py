@@ -83,7 +83,7 @@ def lattice_points(generators: list[Point], gram: Rows, limit: list[int], budget
     n = len(generators)
     V = list(zip(*generators))
     quick = n * max(map(max, V)).bit_length() < 2000
-    W = interruptible(lambda: cleared(from_rows(V, ZZ).hermite_form())[0], budget, quick=quick)
+    W = interruptible(lambda: cleared(from_rows(V, ZZ).hermite_form(algorithm="flint"))[0], budget, quick=quick)
     determinant = prod(W[k][k] for k in range(n))
     a = [0] * n
 

@@ -9,11 +9,10 @@ from functools import cache
 from math import isqrt
 
 from .. import order_two
-from .._sage import ZZ
 from ..budget import Budget
 from ..matrices import Point, Rows, spread
 from ..search.proof import Terms
-from ..sums import fewest_squares
+from ..squares import squares
 
 State = tuple[Point, ...]
 Pivots = list[tuple[int, int, list[int]]]
@@ -133,7 +132,7 @@ def fewest_terms(Q: Rows, budget: Budget) -> list[Point]:
 
     @cache
     def roots(m: int) -> list[int]:
-        return [int(x) for x in fewest_squares(ZZ(m), budget)]
+        return squares(m, budget, fewest=True)
 
     def branches(state: State, depth: int) -> list[Terms] | Iterator[Point]:
         left = columns - depth

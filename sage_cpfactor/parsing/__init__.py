@@ -7,6 +7,7 @@ from .._sage import Matrix
 from ..inputs import warn_of_rounding
 from ..limits import MAX_FILE_BYTES
 from ..matrices import frozen
+from ..signals import shield_in_thread
 from . import latex, literals, market, objects, tables
 from .decoding import decodings, normalized, without_comments
 from .grid import Reading, evaluated
@@ -38,7 +39,8 @@ def parse_matrix(text: str) -> Matrix:
         raise TypeError(f"expected text, not {type(text).__name__}: use read_matrix for a file")
     if len(text) > MAX_FILE_BYTES:
         raise ValueError(_TOO_LARGE)
-    return _accepted(_reading(normalized(text)))
+    with shield_in_thread():
+        return _accepted(_reading(normalized(text)))
 
 
 def read_matrix(path: str | os.PathLike[str]) -> Matrix:
@@ -46,7 +48,7 @@ def read_matrix(path: str | os.PathLike[str]) -> Matrix:
 
     The encoding is detected, and the file's extension plays no part. A ``ValueError`` starts with the path.
     """
-    with open(os.path.expanduser(path), "rb") as file:
+    with open(os.path.expanduser(path), "rb") as file, shield_in_thread():
         try:
             if os.fstat(file.fileno()).st_size > MAX_FILE_BYTES:
                 raise ValueError(_TOO_LARGE)

@@ -35,8 +35,17 @@ def saturation(rows: Forms, budget: Budget) -> Rows:
 
 def reduction(rows: Forms, budget: Budget) -> Matrix:
     """The unimodular U for which U * rows is LLL-reduced."""
+
+    def compute() -> Matrix:
+        from fpylll.util import ReductionError
+
+        try:
+            return from_rows(rows, ZZ).LLL(transformation=True)[1]
+        except ReductionError:  # its floats gave out, and an unreduced basis is still a basis
+            return from_rows([[int(i == j) for j in range(len(rows))] for i in range(len(rows))], ZZ)
+
     budget.spend(_effort(rows))
-    return interruptible(lambda: from_rows(rows, ZZ).LLL(transformation=True)[1], budget, quick=_effort(rows) < 5e4)
+    return interruptible(compute, budget, quick=_effort(rows) < 5e4)
 
 
 def gram_reduction(G: Rows, budget: Budget) -> Matrix:

@@ -6,7 +6,7 @@ from typing import Any
 from .._sage import QQ
 from ..budget import Budget
 from ..copositive.violation import violating_vector
-from ..fields import common_field
+from ..embeddings import common_field
 from ..linear import bit_size
 from ..matrices import Rows, dot, integer_direction, pairs, principal
 from ..membership import caratheodory

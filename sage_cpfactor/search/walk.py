@@ -2,7 +2,7 @@
 
 from ..budget import Budget
 from ..certificates import CPFactorization
-from ..fields import common_field
+from ..embeddings import common_field
 from ..matrices import cleared, from_rows
 from ..voronoi.walker import NeighbourWalker
 from .block import Block

@@ -1,12 +1,15 @@
 """A walk as a JSON document, and back. Reading one checks every step again."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from .. import storage
-from .._sage import AA, QQ
+from .._sage import AA
 from ..budget import Budget
-from ..matrices import frozen
+from ..embeddings import over
+from ..errors import warn_caller
 from ..storage import Document, member
 from .perfect import CopPerfectMatrix
 
@@ -29,6 +32,20 @@ def to_document(walker: Any) -> Document:
     }
 
 
+def protect(path: Path, walker: Any) -> None:
+    """Rename the file at the path, and warn, unless the walker has all that it holds."""
+    if storage.is_stream(path) or not path.exists() or not path.stat().st_size:
+        return
+    with suppress(ValueError, PermissionError), open(path, "rb") as file:
+        head = file.read(200)
+        if b'"walk"' in head:
+            saved, own = storage.loads(head + file.read(), ("walk",)), to_document(walker)
+            if saved == own | {"steps": own["steps"][: len(member(saved, "steps", list))]}:
+                return
+    kept = storage.set_aside(path.resolve())
+    warn_caller(f"{path} is not a checkpoint of this walk so far, and was kept as {kept.name}", UserWarning)
+
+
 def from_document(cls: Any, document: Document, pivot: Callable[..., Any] | None, budget: Budget) -> Any:
     reader = storage.Reader(document, budget)
     rule = member(document, "pivot", str)
@@ -39,8 +56,8 @@ def from_document(cls: Any, document: Document, pivot: Callable[..., Any] | None
             else f"this walk has its own pivot rule, {rule!r}: load it without pivot="
         )
     A = reader.matrix(document, "matrix")
-    if reader.ring is AA and A.base_ring() is not QQ:
-        A = frozen(A.change_ring(AA))
+    if reader.ring is AA:
+        A = over(AA, A)
     seed = reader.number(member(document, "seed", str)).floor()
     start = CopPerfectMatrix._of(reader.matrix(document, "start", A.nrows()), budget)
     walker = cls(A, start=start, pivot=pivot or rule, seed=seed, algorithm=member(document, "algorithm", str))

@@ -9,6 +9,7 @@ from ..certificates import CPFactorization
 from ..display import Displayed, latex_vector, plural
 from ..fields import RationalParts
 from ..inputs import symmetric_matrix
+from ..isolation import on_matrix
 from ..matrices import (
     Point,
     Rows,
@@ -109,15 +110,16 @@ class VoronoiCone(Displayed):
     def decompose(self, A: Any, *, timeout: float | None = None, progress: bool | None = None) -> CPFactorization:
         """A factorization of A on linearly independent generators. ``ValueError`` if A is not in the cone."""
         with Budget(timeout, progress) as budget:
-            A = self._same_order(A)
-            terms = self._locate(RationalParts(coordinates(A)), budget)
+            A = self._same_order(A, budget)
+            terms = on_matrix(A, lambda: self._locate(RationalParts(coordinates(A)), budget), budget)
             if isinstance(terms, tuple):
                 raise ValueError("the matrix is not in this Voronoi cone: <A, R> < 0 for one of its dual_rays()")
             return CPFactorization._unchecked(A, terms, "Voronoi cone")._checked(budget)
 
     def __contains__(self, A: Any) -> bool:
         with Budget() as budget:
-            return isinstance(self._locate(RationalParts(coordinates(self._same_order(A))), budget), list)
+            A = self._same_order(A, budget)
+            return on_matrix(A, lambda: isinstance(self._locate(RationalParts(coordinates(A)), budget), list), budget)
 
     def _columns(self, budget: Budget) -> Rows:
         """The coordinates of the v v^T."""
@@ -125,8 +127,8 @@ class VoronoiCone(Displayed):
             self._generators = [rank_one_coordinates(v) for v in budget.metered(self._points, self._n**2 / 20)]
         return self._generators
 
-    def _same_order(self, A: Any) -> Matrix:
-        A = symmetric_matrix(A)
+    def _same_order(self, A: Any, budget: Budget) -> Matrix:
+        A = symmetric_matrix(A, budget)
         if A.nrows() != self._n:
             raise ValueError(f"the matrix has order {A.nrows()} but the cone has order {self._n}")
         return A

@@ -12,6 +12,7 @@ from ..budget import Budget
 from ..fields import RationalParts
 from ..inputs import symmetric_matrix
 from ..matrices import Point, Rows, cleared, dot, from_functional, from_rows, frozen, pairs
+from ..signals import unshielded
 from .perfect import CopPerfectMatrix
 
 RULES = ("lp", "steepest", "random", "breadth_first")
@@ -34,7 +35,8 @@ def at_random(forms: list[Point], seed: int, step: int) -> Rows:
 
 def by_user(rule: Callable[..., Any], A: Matrix, P: CopPerfectMatrix, forms: list[Point], budget: Budget) -> Rows:
     rays = [frozen(from_rows(R)) for R in P.voronoi_cone()._rays(forms, budget)]
-    chosen = rule(A, P, list(rays))
+    with unshielded():
+        chosen = rule(A, P, list(rays))
     if chosen is None or symmetric_matrix(chosen) not in rays:
         raise ValueError("the pivot rule must return one of the rays that it was given")
     return cleared(symmetric_matrix(chosen))[0]

@@ -7,11 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from .. import storage
-from .._sage import Matrix, Scalar, latex
+from .._sage import QQ, Matrix, Scalar, latex, require_pari
 from ..budget import Budget, choice, count, seconds
 from ..certificates import Certificate, CPFactorization, SeparatingWitness
 from ..display import Displayed, brief, latex_matrix, plural
-from ..errors import Undecided
 from ..fields import RationalParts
 from ..inputs import symmetric_matrix
 from ..isolation import on_matrix
@@ -27,6 +26,8 @@ from ..matrices import (
     integer_direction,
     pairs,
 )
+from ..pickling import Sealed
+from ..signals import shield_in_thread, unshielded
 from . import checkpoints, normaliz, pivots
 from .contiguous import ALGORITHMS
 from .perfect import CopPerfectMatrix
@@ -52,7 +53,7 @@ class Step:
     _repr_latex_ = Displayed._repr_latex_
 
 
-class NeighbourWalker(Displayed):
+class NeighbourWalker(Sealed):
     """A walk along the edges of the Ryshkov polyhedron, down <A,P>, until A is in V(P) or a witness turns up.
 
     INPUT:
@@ -106,10 +107,15 @@ class NeighbourWalker(Displayed):
         self._frontier = pivots.Frontier(self._start)
         self._certificate: Certificate | None = None
 
+    def _is_irrational(self) -> bool:
+        return self._A.base_ring() is not QQ
+
     def _advance(self, budget: Budget) -> Certificate | None:
         """One round of Procedure 3. It changes the walker only at its end, so it may be interrupted anywhere."""
         if self._certificate is not None:
             return self._certificate
+        if self._is_irrational():
+            require_pari()
         A, P = self._A, self.current()
         budget.report("walk", f"{plural(len(self._steps), 'step')}, at a cone of {len(P._points)} vectors")
         if inner_product(A, P.matrix()) < 0:  # Step 2(a)
@@ -154,6 +160,7 @@ class NeighbourWalker(Displayed):
         return certificate
 
     def _run_and_save(self, path: Any, interval: float, budget: Budget) -> Certificate:
+        checkpoints.protect(Path(path).expanduser(), self)
         self.save(path)  # so that a bad path shows now, and not after hours
         saved, due = len(self._steps), time.monotonic() + interval
         try:
@@ -161,7 +168,7 @@ class NeighbourWalker(Displayed):
                 if time.monotonic() >= due:
                     self.save(path)
                     saved, due = len(self._steps), time.monotonic() + interval
-        except (Undecided, KeyboardInterrupt):
+        except BaseException:
             self.save(path)
             raise
         if saved < len(self._steps):
@@ -180,7 +187,8 @@ class NeighbourWalker(Displayed):
         """Walk on to the end, and return the ``CPFactorization`` or the ``SeparatingWitness``.
 
         Raises ``Undecided`` if that takes over ``max_steps`` more steps or ``timeout`` seconds. With a path as
-        ``checkpoint``, the walk is saved there every ``interval`` seconds, and whenever it stops.
+        ``checkpoint``, the walk is saved there every ``interval`` seconds, and whenever it stops. A file
+        there that holds anything but this walk is first renamed, with a warning.
         """
         interval = seconds(interval, "interval")
         with Budget(timeout, progress, max_steps) as budget:
@@ -188,7 +196,8 @@ class NeighbourWalker(Displayed):
 
     def save(self, path: Any) -> None:
         """Write the walk so far as JSON. The file is replaced in one step, so a failed save leaves it whole."""
-        storage.write_text(path, storage.dumps(checkpoints.to_document(self)))
+        with shield_in_thread():
+            storage.write_text(path, storage.dumps(checkpoints.to_document(self)))
 
     @classmethod
     def load(
@@ -208,8 +217,9 @@ class NeighbourWalker(Displayed):
 
     @classmethod
     def _load(cls, path: Any, pivot: Callable[..., Any] | None, budget: Budget) -> "NeighbourWalker":
-        document = storage.loads(Path(path).expanduser().read_bytes(), ("walk",))
-        return checkpoints.from_document(cls, document, pivot, budget)
+        with unshielded():
+            data = Path(path).expanduser().read_bytes()
+        return checkpoints.from_document(cls, storage.loads(data, ("walk",)), pivot, budget)
 
     def __iter__(self) -> Iterator[Step]:
         return self

@@ -144,3 +144,18 @@ def test_reproduce_flags_the_misprint_and_fails_on_a_false_claim(run, monkeypatc
     monkeypatch.setitem(reproduce._FACTORED, examples.ten_days, "35882 41725 46767")
     status, out, _ = run("reproduce --timeout 0")
     assert status == 1 and "1 claims FAILED" in out
+
+
+def test_a_misleading_ending_is_pointed_out(run):
+    status, _, err = run("decide yes.txt --output out.csv")
+    assert status == 0 and "will hold JSON" in err and load_certificate("out.csv").verify()
+    assert "JSON" not in run("decide yes.txt --output out.json")[2]
+
+
+def test_a_stored_verdict_without_a_certificate_is_not_believed(run):
+    line = "decide yes.txt fractional.txt --integral --json --results all.jsonl"
+    first = run(line)
+    edited = '"verdict": "no integral factorization", "reason": "so I say"'
+    Path("all.jsonl").write_text(first[1].replace('"verdict": "completely positive"', edited))
+    second = run(line)
+    assert second[:2] == first[:2] and "skipped 1" in second[2]

@@ -69,3 +69,20 @@ def test_a_killed_process_leaves_a_walk_that_resumes_here(tmp_path):
     walker = NeighbourWalker.load(path)
     assert len(walker.steps()) > 10
     assert oracles.tuples(walker.run().vectors()) == [(400, 1)] and len(walker.steps()) == 399
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_file_that_is_not_this_walks_checkpoint_is_kept(tmp_path):
+    path, further = tmp_path / "walk.json", NeighbourWalker(A)
+    next(further), next(further)
+    others = [lambda: path.write_text("notes"), lambda: NeighbourWalker([[1]]).save(path), lambda: further.save(path)]
+    for k, write in enumerate(others, 1):
+        write()
+        text = path.read_text()
+        with pytest.warns(UserWarning, match=f"kept as walk.json.{k}.kept"):
+            assert NeighbourWalker(A).run(checkpoint=path).verify()
+        assert (tmp_path / f"walk.json.{k}.kept").read_text() == text
+    further.save(path)
+    further.run(checkpoint=path)
+    NeighbourWalker.load(path).run(checkpoint=path)
+    assert len(os.listdir(tmp_path)) == 4

@@ -103,3 +103,8 @@ def test_objects_pickle_and_typeset():
     for thing in (P, P.voronoi_cone(), neighbour_graph(P, 1), next(NeighbourWalker([[1, 2], [2, 4]]))):
         assert pickle.loads(pickle.dumps(thing)) == thing
         assert str(latex(thing)).strip() in thing._repr_latex_()
+
+
+def test_a_large_polyhedron_has_the_facets_of_the_dual_rays():
+    cone = next(P for step in NeighbourWalker(examples.interior()) if len((P := step.N)._points) > 25).voronoi_cone()
+    assert cone.polyhedron().n_inequalities() == len(cone.dual_rays())
