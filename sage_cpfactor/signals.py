@@ -48,8 +48,9 @@ def in_main_thread() -> bool:
     return threading.current_thread() is threading.main_thread()
 
 
-def _raise(error: BaseException) -> None:
-    raise error
+def _raise(kind: type[BaseException]) -> None:
+    """A fresh exception: while the one that Sage made stays alive, it collects garbage after each of its integers."""
+    raise kind
 
 
 class _Relay:
@@ -71,7 +72,7 @@ class _Relay:
                 if number in _state.diverted or number != signal.SIGINT:
                     raise _SAGE_RAISES[signal.Signals(number)]
             except (KeyboardInterrupt, SystemExit) as error:
-                action = partial(_raise, error)
+                action = partial(_raise, type(error))
         if action is not None and not _state.depth:
             action()
         elif action is not None:
