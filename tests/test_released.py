@@ -1,0 +1,37 @@
+"""What was pickled with a released version still loads, and works."""
+
+import pickle
+from pathlib import Path
+
+import pytest
+
+from sage_cpfactor import CopPerfectMatrix, NeighbourWalker, Undecided, examples, neighbour_graph
+from sage_cpfactor.inputs import RoundedInputWarning
+
+FOLDER = Path(__file__).parent / "stored" / "version_1" / "pickles"
+P = CopPerfectMatrix([[6, -3], [-3, 2]])
+
+WORKS = {
+    "factorization": lambda F: F.verify() and F.matrix() == examples.ten_days() and F.factor().ncols() == 3,
+    "factorization_number_field": lambda F: F.verify() and str(F.vectors()) == "[(s, 1)]",
+    "witness": lambda W: W.verify() and W.matrix() == examples.not_cp_witness() and "-2/5" in repr(W),
+    "undecided": lambda error: isinstance(error, Undecided) and "1 step" in str(error),
+    "not_completely_positive": lambda error: error.witness.verify(),
+    "no_integral_factorization": lambda error: error.factorization.verify() and "complete search" in str(error),
+    "invalid_certificate": lambda error: isinstance(error, ValueError) and "add up to 2" in str(error),
+    "warning": lambda warning: type(warning) is RoundedInputWarning,
+    "farey_path": lambda path: path.turns(4) == "RLLR",
+    "perfect_matrix": lambda loaded: loaded == P and len(loaded.neighbours()) == 3,
+    "cone": lambda cone: cone.dual_rays() == P.voronoi_cone().dual_rays() and [[1, 1], [1, 2]] in cone,
+    "graph": lambda graph: graph == neighbour_graph(CopPerfectMatrix.initial(2), 2),
+    "walker": lambda walker: len(walker.steps()) == 3 and len(walker.run()) == 3,
+    "walker_breadth_first": lambda walker: len(walker.steps()) == 2 and walker.run().verify(),
+    "walker_ended": lambda walker: walker.run().verify() and walker.run().separates() == examples.not_cp(),
+    "step": lambda step: step == next(NeighbourWalker([[4, 6], [6, 9]])),
+}
+
+
+@pytest.mark.parametrize("path", sorted(FOLDER.iterdir()), ids=lambda path: path.stem)
+def test_a_pickle_of_version_1(path):
+    loaded = pickle.loads(path.read_bytes())
+    assert WORKS[path.stem](pickle.loads(pickle.dumps(loaded))) and WORKS[path.stem](loaded)
