@@ -10,8 +10,8 @@ from typing import Any
 
 from sage_cpfactor import NeighbourWalker, copositive_minimum, examples, is_copositive
 from sage_cpfactor._sage import QQ, matrix
+from sage_cpfactor.algebra.matrices import coordinates
 from sage_cpfactor.copositive import backend, supports
-from sage_cpfactor.matrices import coordinates
 
 from .measure import authors_program, duration, measure, table
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from sage_cpfactor import CPFactorization, NeighbourWalker, NoIntegralFactorization, examples, integral_cp_factorization
 from sage_cpfactor._sage import QQ, matrix
-from sage_cpfactor.budget import Budget
+from sage_cpfactor.certificates.storage import dumps
 from sage_cpfactor.decide import _decided
-from sage_cpfactor.storage import dumps
+from sage_cpfactor.runtime.budget import Budget
 
 from .measure import Run, authors_program, duration, measure, median, table, worst
 

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from sage_cpfactor import Undecided
-from sage_cpfactor.budget import Budget
-from sage_cpfactor.isolation import interruptible
+from sage_cpfactor.runtime.budget import Budget
+from sage_cpfactor.runtime.isolation import interruptible
 
 
 class Run(NamedTuple):

@@ -9,16 +9,16 @@ EXAMPLES::
     [(2, 3)]
 """
 
-from . import examples, farey
+from . import _released, examples, farey  # noqa: F401
 from .batch import decide_many
-from .certificate_files import load_certificate
-from .certificates import CPFactorization, SeparatingWitness
-from .copositive import copositive_minimum, is_copositive, short_vectors
+from .certificates.documents import load_certificate
+from .certificates.kinds import CPFactorization, SeparatingWitness
+from .copositivity import copositive_minimum, is_copositive, short_vectors
 from .decide import cp_factorization, is_completely_positive
 from .errors import InvalidCertificate, NoIntegralFactorization, NotCompletelyPositive, Undecided
-from .inputs import RoundedInputWarning
-from .integral import integral_cp_factorization
-from .parsing import parse_matrix, read_matrix
+from .integral.rounding import integral_cp_factorization
+from .reading.text.forms import parse_matrix, read_matrix
+from .reading.values import RoundedInputWarning
 from .voronoi.cone import VoronoiCone
 from .voronoi.graph import neighbour_graph
 from .voronoi.perfect import CopPerfectMatrix

@@ -5,11 +5,11 @@ from functools import partial
 from typing import Any
 
 from ._sage import QQ, Matrix
-from .budget import Budget, choice, count
 from .decide import ALGORITHMS, decide
-from .inputs import symmetric_matrix
-from .parallel import Job, attempt, run_all
-from .signals import unshielded_items
+from .reading.values import symmetric_matrix
+from .runtime.budget import Budget, choice, count
+from .runtime.parallel import Job, attempt, run_all
+from .runtime.signals import unshielded_items
 
 
 def certify(algorithm: str, seed: int, A: Matrix, budget: Budget) -> Any:

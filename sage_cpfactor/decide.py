@@ -3,15 +3,15 @@
 from typing import Any
 
 from ._sage import AA, Matrix
-from .budget import Budget, choice, count
-from .certificates import Certificate, CPFactorization, SeparatingWitness
-from .embeddings import in_number_field
+from .algebra.embeddings import in_number_field
+from .algebra.matrices import cleared, from_rows
+from .certificates.kinds import Certificate, CPFactorization, SeparatingWitness
 from .errors import NotCompletelyPositive, Undecided
-from .inputs import symmetric_matrix
-from .isolation import on_matrix
-from .matrices import cleared, from_rows
+from .reading.values import symmetric_matrix
+from .runtime.budget import Budget, choice, count
+from .runtime.isolation import on_matrix
+from .search.core.shrink import few_terms, small_witness
 from .search.portfolio import Portfolio
-from .search.shrink import few_terms, small_witness
 from .voronoi.walker import NeighbourWalker
 
 ALGORITHMS = ("auto", "simplex", "projection", "interior")

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ._sage import AA, QQ, ZZ, Matrix, SageObject, Scalar, Vector, latex
-from .embeddings import in_aa, isolating_interval
+from .algebra.embeddings import in_aa, isolating_interval
 
 
 class Displayed(SageObject):

@@ -29,7 +29,7 @@ def imports(name):
 def test_imports_have_no_cycle():
     graph = {name: set(imports(name)) & set(MODULES) for name in MODULES}
     order = list(TopologicalSorter(graph).static_order())
-    assert order.index("sage_cpfactor.matrices") < order.index("sage_cpfactor.decide")
+    assert order.index("sage_cpfactor.algebra.matrices") < order.index("sage_cpfactor.decide")
 
 
 def test_one_module_imports_sage():

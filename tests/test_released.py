@@ -4,9 +4,9 @@ import pickle
 from pathlib import Path
 
 import pytest
+from sage_cpfactor.inputs import RoundedInputWarning
 
 from sage_cpfactor import CopPerfectMatrix, NeighbourWalker, Undecided, examples, neighbour_graph
-from sage_cpfactor.inputs import RoundedInputWarning
 
 FOLDER = Path(__file__).parent / "stored" / "version_1" / "pickles"
 P = CopPerfectMatrix([[6, -3], [-3, 2]])

@@ -6,12 +6,12 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from .. import certificate_files, storage
-from ..budget import Budget
-from ..certificates import CPFactorization
-from ..copositive import copositive_minimum, is_copositive
+from ..certificates import documents, storage
+from ..certificates.kinds import CPFactorization
+from ..copositivity import copositive_minimum, is_copositive
 from ..display import plural
 from ..errors import InvalidCertificate
+from ..runtime.budget import Budget
 from .terminal import DECIDED, INVALID, read
 
 
@@ -23,7 +23,7 @@ def verify(options: Namespace) -> int:
     data = sys.stdin.buffer.read() if options.file == "-" else Path(options.file).read_bytes()
     try:
         with Budget(options.timeout) as budget:
-            certificate = certificate_files.from_document(storage.loads(data, certificate_files.KINDS), budget)
+            certificate = documents.from_document(storage.loads(data, documents.KINDS), budget)
     except InvalidCertificate as error:
         show(options, {"valid": False, "reason": str(error)}, f"invalid: {error}")
         return INVALID

@@ -13,14 +13,14 @@ from typing import Any
 
 from .._sage import Matrix
 from ..batch import as_they_finish, certify
-from ..budget import Budget
-from ..certificate_files import KINDS
-from ..certificates import LATEX_OPENING, CPFactorization, SeparatingWitness
+from ..certificates.documents import KINDS
+from ..certificates.kinds import LATEX_OPENING, CPFactorization, SeparatingWitness
+from ..certificates.storage import FORMAT, is_stream
 from ..errors import NoIntegralFactorization, NotCompletelyPositive
-from ..integral import integral_factorization
-from ..parallel import Job
-from ..signals import unshielded
-from ..storage import FORMAT, is_stream
+from ..integral.rounding import integral_factorization
+from ..runtime.budget import Budget
+from ..runtime.parallel import Job
+from ..runtime.signals import unshielded
 from ..voronoi.walker import NeighbourWalker
 from .results import ResultsFile, certificate_of, to_line, verdict_of
 from .terminal import BAD_INPUT, DECIDED, UNDECIDED, explain, printable, read, say

@@ -7,13 +7,13 @@ from typing import Any
 
 from .. import examples
 from .._sage import AA, QQ, Matrix, matrix
-from ..certificates import CPFactorization, SeparatingWitness
-from ..copositive import copositive_minimum, is_copositive
+from ..algebra.matrices import inner_product
+from ..certificates.kinds import CPFactorization, SeparatingWitness
+from ..copositivity import copositive_minimum, is_copositive
 from ..decide import cp_factorization, is_completely_positive
 from ..errors import InvalidCertificate, Undecided
 from ..farey import FareyPath
-from ..integral import integral_cp_factorization
-from ..matrices import inner_product
+from ..integral.rounding import integral_cp_factorization
 from ..voronoi.graph import neighbour_graph
 from ..voronoi.perfect import CopPerfectMatrix
 from ..voronoi.pivots import RULES

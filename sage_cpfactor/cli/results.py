@@ -6,14 +6,14 @@ import os
 from pathlib import Path
 from typing import Any
 
-from .. import certificate_files, storage
 from .._sage import ZZ, Matrix
-from ..budget import Budget
-from ..certificates import Certificate, CPFactorization
+from ..certificates import documents, storage
+from ..certificates.kinds import Certificate, CPFactorization
+from ..certificates.storage import Document, member
 from ..errors import NoIntegralFactorization, Undecided
-from ..integral import integral_factorization
-from ..parallel import attempt
-from ..storage import Document, member
+from ..integral.rounding import integral_factorization
+from ..runtime.budget import Budget
+from ..runtime.parallel import attempt
 from .terminal import explain
 
 _NO_INTEGRAL = "no integral factorization"
@@ -81,8 +81,8 @@ class ResultsFile:
         document = json.loads(self._file.readline())
         try:
             with Budget() as budget:
-                stored = storage.checked(document["certificate"], certificate_files.KINDS)
-                certificate = certificate_files.from_document(stored, budget)
+                stored = storage.checked(document["certificate"], documents.KINDS)
+                certificate = documents.from_document(stored, budget)
             if self._integral and isinstance(certificate, CPFactorization):
                 if document.get("verdict") == _NO_INTEGRAL:  # which has no certificate, so the search must run again
                     outcome = attempt(lambda A, budget: integral_factorization(A, False, budget), A, timeout)

@@ -3,7 +3,7 @@
 import sys
 
 from .._sage import Matrix
-from ..parsing import matrix_from_stream, read_matrix
+from ..reading.text.forms import matrix_from_stream, read_matrix
 
 DECIDED, INVALID, BAD_INPUT, UNDECIDED, INTERRUPTED = 0, 1, 2, 3, 130
 

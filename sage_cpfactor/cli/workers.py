@@ -9,7 +9,7 @@ from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExec
 from contextlib import contextmanager
 from typing import Any
 
-from ..isolation import die_with_parent
+from ..runtime.isolation import die_with_parent
 
 
 def _start_worker() -> None:

@@ -4,7 +4,7 @@ import warnings
 from importlib import import_module
 from types import ModuleType
 
-from ..matrices import Rows
+from ..algebra.matrices import Rows
 from . import supports
 
 kernel: ModuleType

@@ -8,11 +8,11 @@ from math import inf
 from operator import itemgetter
 from typing import Any
 
-from ..budget import Budget
-from ..fields import floor_quotient
-from ..matrices import Point, Rows, dot, evaluate, principal
+from ..algebra.fields import floor_quotient
+from ..algebra.matrices import Point, Rows, dot, evaluate, principal
+from ..algebra.semidefinite import negative_vector
+from ..runtime.budget import Budget
 from .backend import backend_for
-from .semidefinite import negative_vector
 from .supports import BELOW, Impatient
 from .violation import violating_vector
 

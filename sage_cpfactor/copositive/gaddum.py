@@ -2,9 +2,9 @@
 
 from itertools import combinations
 
-from ..budget import Budget
-from ..linear import exact_minimum
-from ..matrices import Point, Rows, primitive, principal, spread
+from ..algebra.linear import exact_minimum
+from ..algebra.matrices import Point, Rows, primitive, principal, spread
+from ..runtime.budget import Budget
 
 
 def violating_vector(Q: Rows, strict: bool, budget: Budget) -> Point | None:

@@ -5,9 +5,9 @@ from itertools import combinations
 from math import prod
 
 from .._sage import QQ, ZZ
-from ..budget import Budget
-from ..isolation import interruptible
-from ..matrices import Point, Rows, cleared, dot, evaluate, from_rows, primitive
+from ..algebra.matrices import Point, Rows, cleared, dot, evaluate, from_rows, primitive
+from ..runtime.budget import Budget
+from ..runtime.isolation import interruptible
 from .supports import ALL
 
 

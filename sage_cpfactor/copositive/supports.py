@@ -10,8 +10,8 @@ from math import inf, isqrt
 from operator import floordiv, truediv
 from typing import Any, NamedTuple
 
-from ..fields import floor_quotient
-from ..matrices import Point, Rows, evaluate
+from ..algebra.fields import floor_quotient
+from ..algebra.matrices import Point, Rows, evaluate
 
 Spend = Callable[[float], None]
 Range = tuple[int, int]

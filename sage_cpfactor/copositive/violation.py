@@ -3,12 +3,12 @@
 from itertools import combinations
 from typing import Any
 
-from ..budget import Budget
-from ..fields import RationalParts, floor_quotient, integer_approximations
-from ..linear import nonnegative_kernel_vector
-from ..matrices import Point, Rows, components, dot, evaluate, primitive, principal, spread
+from ..algebra.fields import RationalParts, floor_quotient, integer_approximations
+from ..algebra.linear import nonnegative_kernel_vector
+from ..algebra.matrices import Point, Rows, components, dot, evaluate, primitive, principal, spread
+from ..algebra.semidefinite import exceeds_definite, negative_vector
+from ..runtime.budget import Budget
 from .backend import backend_for
-from .semidefinite import exceeds_definite, negative_vector
 
 _QUICK_EFFORT = 25000
 _BRIEF_ORDER = 16  # up to here the search costs less than loading NumPy

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from math import isqrt
 
-from .. import order_two
-from ..budget import Budget
-from ..matrices import Point, Rows, spread
-from ..search.proof import Terms
-from ..squares import squares
+from ..algebra.matrices import Point, Rows, spread
+from ..algebra.squares import squares
+from ..runtime.budget import Budget
+from ..search.core.finding import Terms
+from ..voronoi import order_two
 
 State = tuple[Point, ...]
 Pivots = list[tuple[int, int, list[int]]]

@@ -9,8 +9,8 @@ from math import atan2, cos, hypot, pi, sin
 from typing import Any
 
 from .._sage import QQ, ZZ, Scalar, graphics
-from ..matrices import Point
-from ..order_two import Basis, mediant, turned
+from ..algebra.matrices import Point
+from ..voronoi.order_two import Basis, mediant, turned
 from . import BLUE, FAINT, INK, ORANGE, RED, displayable
 
 _FIRST: Basis = ((1, 0), (0, 1))

@@ -5,17 +5,27 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import Any
 
-from .. import order_two
 from .._sage import QQ
-from ..budget import Budget
-from ..matrices import Rows, cleared, from_rows
-from . import algebraic, screens, walk
-from .block import Block
-from .proof import Proof, Search
-from .reductions import by_blocks, descaled, rescaled
-from .schedule import Entry, first_proof
-from .shrink import few_terms, printed_size
+from ..algebra.matrices import Rows, cleared, from_rows
+from ..runtime.budget import Budget
+from ..voronoi import order_two
+from . import irrational, walk
+from .core.block import Block
+from .core.finding import Proof, Search
+from .core.reductions import by_blocks, descaled, rescaled
+from .core.schedule import Entry, first_proof
+from .core.shrink import few_terms, printed_size
+from .screens import exact
 
+_MODULES = {
+    "horn": ".witnesses.horn",
+    "faint": ".rounding.tiny_entries",
+    "short": ".screens.short_vectors",
+    "masked": ".rounding.dense_with_zeros",
+    "patterned": ".rounding.sparse_cliques",
+    "interior": ".rounding.positive_factor",
+    "projection": ".projection.column_generation",
+}
 _PRINTABLE_ORDER = 6  # up to here, a few more milliseconds go into a smaller certificate
 _FEW_EDGES = 100  # up to here, the projection often ends soon, and with a far shorter proof than rounding
 _LARGE_ORDER = 50  # from here on, the linear programs of the projection are the slowest way
@@ -33,7 +43,7 @@ class Portfolio:
     def search(self, Q: Rows) -> Search:
         """Search for a proof about any symmetric Q."""
         self.budget.report("screens", f"order {len(Q)}")
-        if (witness := screens.not_doubly_nonnegative(Q, self.budget)) is not None:
+        if (witness := exact.not_doubly_nonnegative(Q, self.budget)) is not None:
             return iter([witness])
         self.budget.report("screens", "doubly nonnegative")
         return by_blocks(Q, self._on_block, self.budget)
@@ -57,7 +67,7 @@ class Portfolio:
         """The projection or the interior rounding."""
         if not block.rational:
             sides = (-1,) if name == "interior" else (-1, 1)
-            searches = [algebraic.search(block, side, self._subproblem, self.budget) for side in sides]
+            searches = [irrational.search(block, side, self._subproblem, self.budget) for side in sides]
             return first_proof([Entry(search) for search in searches], self.budget)
         if name == "interior" and not block.is_positive:
             return first_proof([Entry(self._seeded("masked", block)), Entry(self._patterned(block))], self.budget)
@@ -77,13 +87,13 @@ class Portfolio:
         """
         import numpy as np
 
-        from ..floats import one_thread
+        from ..algebra.floats import one_thread
 
         search = None
         while True:
             try:
                 with np.errstate(all="ignore"), one_thread(self.budget):
-                    search = search or start(import_module(f".{name}", __package__))
+                    search = search or start(import_module(_MODULES[name], __package__))
                     proof = next(search)
             except StopIteration:
                 return
@@ -101,7 +111,7 @@ class Portfolio:
             yield Proof("doubly nonnegative, of order at most 4 or rank at most 2")
         if n == 2 and (block.rational or block.rank == 2):
             yield Proof("Farey path", order_two.factorization(block.Q, budget))
-        yield screens.triangle_free(block, budget)
+        yield exact.triangle_free(block, budget)
         if found := list(self._quick_factorizations(block)):
             yield min(found, key=lambda proof: printed_size(few_terms(proof.terms or [], n, budget)))
         horn = self._in_floats("horn", lambda module: module.search(block, budget))
@@ -109,7 +119,7 @@ class Portfolio:
         projection, interior = self._named("projection", block), self._named("interior", block)
         if not block.rational:
             entries = [Entry(horn), Entry(walk.search(block, budget)), Entry(projection, delay=2e4)]
-            entries.append(Entry((screens.elimination(b, budget) for b in [block]), delay=1e6))
+            entries.append(Entry((exact.elimination(b, budget) for b in [block]), delay=1e6))
         elif n <= _PRINTABLE_ORDER:  # the walk's certificates are the smallest, and the rounding's the largest
             entries = [
                 Entry(horn, share=100),
@@ -138,11 +148,11 @@ class Portfolio:
 
     def _quick_factorizations(self, block: Block) -> Iterator[Proof]:
         n, budget = block.n, self.budget
-        found = [screens.diagonally_dominant(block, budget)]
+        found = [exact.diagonally_dominant(block, budget)]
         if block.rational:
-            found.append(budget.within(1e4 + 30 * n * n, lambda: screens.elimination(block, budget)))
+            found.append(budget.within(1e4 + 30 * n * n, lambda: exact.elimination(block, budget)))
         elif block.rank < n:  # its vectors are irrational, so where integer ones may exist it waits for its turn
-            found.append(screens.elimination(block, budget))
+            found.append(exact.elimination(block, budget))
         if block.rational and (not any(found) or (2 < n <= 20 and 1 < block.rank <= _PRINTABLE_ORDER)):
             short = self._in_floats("short", lambda m: iter([budget.within(1e5, lambda: m.screen(block, budget))]))
             found += short

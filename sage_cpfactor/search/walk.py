@@ -1,13 +1,13 @@
 """The paper's walk as one search among the others."""
 
-from ..budget import Budget
-from ..certificates import CPFactorization
-from ..embeddings import common_field
-from ..matrices import cleared, from_rows
+from ..algebra.embeddings import common_field
+from ..algebra.matrices import cleared, from_rows
+from ..certificates.kinds import CPFactorization
+from ..runtime.budget import Budget
 from ..voronoi.walker import NeighbourWalker
-from .block import Block
-from .proof import Proof, Search
-from .schedule import patiently
+from .core.block import Block
+from .core.finding import Proof, Search
+from .core.schedule import patiently
 
 _HIGHEST_ORDER = 20  # beyond this, the walk's first cone alone costs more than the other searches
 

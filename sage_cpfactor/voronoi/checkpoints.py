@@ -5,12 +5,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from .. import storage
 from .._sage import AA
-from ..budget import Budget
-from ..embeddings import over
+from ..algebra.embeddings import over
+from ..certificates import storage
+from ..certificates.storage import Document, member
 from ..errors import warn_caller
-from ..storage import Document, member
+from ..runtime.budget import Budget
 from .perfect import CopPerfectMatrix
 
 

@@ -4,13 +4,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from .._sage import ZZ, Matrix, Scalar, Vector
-from ..budget import Budget
-from ..certificates import CPFactorization
-from ..display import Displayed, latex_vector, plural
-from ..fields import RationalParts
-from ..inputs import symmetric_matrix
-from ..isolation import on_matrix
-from ..matrices import (
+from ..algebra.fields import RationalParts
+from ..algebra.matrices import (
     Point,
     Rows,
     coordinates,
@@ -22,7 +17,12 @@ from ..matrices import (
     pairs,
     rank_one_coordinates,
 )
-from ..membership import locate
+from ..algebra.membership import locate
+from ..certificates.kinds import CPFactorization
+from ..display import Displayed, latex_vector, plural
+from ..reading.values import symmetric_matrix
+from ..runtime.budget import Budget
+from ..runtime.isolation import on_matrix
 from . import normaliz
 
 Terms = list[tuple[Scalar, Point]]

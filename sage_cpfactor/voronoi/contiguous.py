@@ -9,10 +9,10 @@ from functools import reduce
 from math import gcd
 
 from .._sage import QQ, Scalar
-from ..budget import Budget
+from ..algebra.matrices import Point, Rows, evaluate
 from ..copositive import enumeration, gaddum, partition, violation
 from ..copositive.supports import ALL, BELOW, MINIMUM
-from ..matrices import Point, Rows, evaluate
+from ..runtime.budget import Budget
 
 Edge = tuple[Scalar, list[Point]]
 

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from ..budget import Budget, count
-from ..copositive.semidefinite import negative_vector
+from ..algebra.matrices import Point
+from ..algebra.semidefinite import negative_vector
 from ..display import Displayed, plural
-from ..matrices import Point
-from ..parallel import run_all
+from ..runtime.budget import Budget, count
+from ..runtime.parallel import run_all
 from .perfect import CopPerfectMatrix, span
 
 

@@ -11,10 +11,10 @@ from math import comb
 from typing import Any
 
 from .._sage import QQ, Polyhedron
-from ..budget import Budget
-from ..isolation import interruptible
-from ..linear import Forms, bit_size
-from ..matrices import Point, primitive
+from ..algebra.linear import Forms, bit_size
+from ..algebra.matrices import Point, primitive
+from ..runtime.budget import Budget
+from ..runtime.isolation import interruptible
 
 _DEFAULT_LIMIT = 8  # on the threads of Normaliz
 

@@ -4,12 +4,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from .._sage import QQ, Matrix, Scalar, Vector
-from ..budget import Budget, choice, count
-from ..copositive import minimum
-from ..display import Displayed, latex_matrix, plural
-from ..inputs import symmetric_matrix
-from ..linear import echelon_form
-from ..matrices import (
+from ..algebra.linear import echelon_form
+from ..algebra.matrices import (
     Point,
     Rows,
     cleared,
@@ -20,6 +16,10 @@ from ..matrices import (
     pairs,
     rank_one_coordinates,
 )
+from ..copositivity import minimum
+from ..display import Displayed, latex_matrix, plural
+from ..reading.values import symmetric_matrix
+from ..runtime.budget import Budget, choice, count
 from .cone import VoronoiCone
 from .contiguous import ALGORITHMS, moved
 

@@ -8,11 +8,11 @@ from collections.abc import Callable
 from typing import Any
 
 from .._sage import Matrix
-from ..budget import Budget
-from ..fields import RationalParts
-from ..inputs import symmetric_matrix
-from ..matrices import Point, Rows, cleared, dot, from_functional, from_rows, frozen, pairs
-from ..signals import unshielded
+from ..algebra.fields import RationalParts
+from ..algebra.matrices import Point, Rows, cleared, dot, from_functional, from_rows, frozen, pairs
+from ..reading.values import symmetric_matrix
+from ..runtime.budget import Budget
+from ..runtime.signals import unshielded
 from .perfect import CopPerfectMatrix
 
 RULES = ("lp", "steepest", "random", "breadth_first")

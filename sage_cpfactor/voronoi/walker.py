@@ -6,15 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .. import storage
 from .._sage import QQ, Matrix, Scalar, latex, require_pari
-from ..budget import Budget, choice, count, seconds
-from ..certificates import Certificate, CPFactorization, SeparatingWitness
-from ..display import Displayed, brief, latex_matrix, plural
-from ..fields import RationalParts
-from ..inputs import symmetric_matrix
-from ..isolation import on_matrix
-from ..matrices import (
+from ..algebra.fields import RationalParts
+from ..algebra.matrices import (
     Point,
     Rows,
     coordinates,
@@ -26,8 +20,14 @@ from ..matrices import (
     integer_direction,
     pairs,
 )
-from ..pickling import Sealed
-from ..signals import shield_in_thread, unshielded
+from ..certificates import storage
+from ..certificates.kinds import Certificate, CPFactorization, SeparatingWitness
+from ..display import Displayed, brief, latex_matrix, plural
+from ..reading.values import symmetric_matrix
+from ..runtime.budget import Budget, choice, count, seconds
+from ..runtime.isolation import on_matrix
+from ..runtime.pickling import Sealed
+from ..runtime.signals import shield_in_thread, unshielded
 from . import checkpoints, normaliz, pivots
 from .contiguous import ALGORITHMS
 from .perfect import CopPerfectMatrix

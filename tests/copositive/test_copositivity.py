@@ -5,9 +5,9 @@ import oracles
 import pytest
 
 from sage_cpfactor import examples, is_copositive
-from sage_cpfactor.budget import Budget
+from sage_cpfactor.algebra.semidefinite import exceeds_definite, negative_vector
 from sage_cpfactor.copositive import _kernel, supports
-from sage_cpfactor.copositive.semidefinite import exceeds_definite, negative_vector
+from sage_cpfactor.runtime.budget import Budget
 
 
 def check(B, algorithm="supports"):

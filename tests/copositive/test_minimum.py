@@ -5,8 +5,8 @@ import oracles
 import pytest
 
 from sage_cpfactor import CopPerfectMatrix, copositive_minimum, is_copositive, short_vectors
-from sage_cpfactor.budget import Budget
 from sage_cpfactor.copositive import _kernel, enumeration, partition, supports
+from sage_cpfactor.runtime.budget import Budget
 
 
 def strictly_copositive(make, count):

@@ -13,7 +13,7 @@ from sage_cpfactor import (
     neighbour_graph,
 )
 from sage_cpfactor._sage import latex
-from sage_cpfactor.matrices import coordinates
+from sage_cpfactor.algebra.matrices import coordinates
 
 
 def test_a_perfect_matrix_is_scaled_and_hashable():

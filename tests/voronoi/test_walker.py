@@ -4,8 +4,9 @@ import random
 import oracles
 import pytest
 
-from sage_cpfactor import CopPerfectMatrix, NeighbourWalker, Undecided, copositive_minimum, examples, membership
-from sage_cpfactor.matrices import coordinates
+from sage_cpfactor import CopPerfectMatrix, NeighbourWalker, Undecided, copositive_minimum, examples
+from sage_cpfactor.algebra import membership
+from sage_cpfactor.algebra.matrices import coordinates
 
 RULES = ["lp", "steepest", "random", "breadth_first"]
 INSIDE = oracles.gram([(1, 3, 0), (3, 5, 2)])

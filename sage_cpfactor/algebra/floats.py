@@ -1,0 +1,94 @@
+"""Exact matrices as floats, for the searches that propose. Importing this module imports NumPy."""
+
+import sys
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ..runtime.budget import Budget
+from ..runtime.signals import in_main_thread
+
+Array = Any
+
+
+def one_thread(budget: Budget) -> AbstractContextManager[Any]:
+    """Keep BLAS to one thread. At these sizes more gain nothing, and they stall when another core is busy.
+
+    A short call does not repay looking for the libraries. Two threads of ours would undo each other's setting.
+    """
+    if budget.effort < 3e4 or not in_main_thread():
+        return nullcontext()
+    return _libraries("scipy.linalg" in sys.modules).limit(limits=1, user_api="blas")
+
+
+@cache
+def _libraries(with_scipy: bool) -> Any:
+    """SciPy may bring a BLAS of its own, so they are listed again once it is loaded."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def _scaled(x: int, shift: int) -> float:
+    return x / (1 << shift) if shift >= 0 else float(x << -shift)
+
+
+def balanced(Q: Sequence[Sequence[int]], budget: Budget) -> tuple[Array, list[int]]:
+    """Return the floats Q_ij / 2^(s_i + s_j), whose positive diagonal entries lie in [1, 4), and the shifts s.
+
+    The entries of Q may be far beyond the range of floats. This overflows only if Q is far from semidefinite.
+
+    EXAMPLES::
+
+        >>> balanced([[4**600, 2**599], [2**599, 1]], Budget())
+        (array([[1. , 0.5], [0.5, 1. ]]), [600, 0])
+    """
+    shifts = [max(0, row[i].bit_length() - 1) // 2 for i, row in enumerate(Q)]
+    scaled = np.empty((len(Q), len(Q)))
+    for i, (row, s) in enumerate(zip(Q, shifts)):
+        budget.spend(len(Q) / 5)
+        scaled[i] = [x / (1 << (s + t)) for x, t in zip(row, shifts)]
+    return scaled, shifts
+
+
+def direction(v: Sequence[int]) -> Array:
+    """An integer vector of any size as floats, scaled so that its largest absolute entry is 1."""
+    largest = max(map(abs, v)) or 1
+    return np.array([x / largest for x in v])
+
+
+class UnitDiagonal:
+    """A semidefinite integer matrix Q as the floats ``matrix`` = S^-1 Q S^-1, where S is the root of its diagonal.
+
+    Entry i of S is ``mantissas[i] * 2^shifts[i]``, since it may be beyond the range of floats.
+    """
+
+    def __init__(self, Q: Sequence[Sequence[int]], budget: Budget) -> None:
+        scaled, self.shifts = balanced(Q, budget)
+        self.mantissas = np.sqrt(np.diag(scaled))
+        self.matrix = scaled / np.outer(self.mantissas, self.mantissas)
+
+    def images(self, vectors: Sequence[Sequence[int]]) -> tuple[Array, list[int]]:
+        """The rows S^-1 v / 2^e, with entries of at most about 1, and the exponents e."""
+        rows, exponents = np.zeros((len(vectors), len(self.shifts))), []
+        for row, v in zip(rows, vectors):
+            entries = [(i, x) for i, x in enumerate(v) if x]
+            exponents.append(max(x.bit_length() - self.shifts[i] for i, x in entries))
+            for i, x in entries:
+                row[i] = _scaled(x, self.shifts[i] + exponents[-1])
+        return rows / self.mantissas, exponents
+
+    def rounded(self, rows: Array, bits: int) -> list[list[int]]:
+        """Integer vectors near 2^bits S x, for the rows x: the way back to the coordinates of Q."""
+        digits = np.rint(np.ldexp(rows * self.mantissas, bits)).tolist()
+        return [[int(x) << shift for x, shift in zip(row, self.shifts)] for row in digits]
+
+    def form(self, W: Array) -> list[list[int]]:
+        """An integer matrix near a positive multiple of S^-1 W S^-1: the form W in the coordinates of Q."""
+        W = W / np.outer(self.mantissas, self.mantissas)
+        digits = np.rint((W + W.T) * (2.0**49 / np.abs(W).max())).astype(np.int64).tolist()
+        lifts = [max(self.shifts) - shift for shift in self.shifts]
+        return [[x << (s + t) for x, t in zip(row, lifts)] for row, s in zip(digits, lifts)]

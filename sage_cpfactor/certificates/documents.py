@@ -1,0 +1,52 @@
+"""Certificates from JSON documents. Reading one verifies it."""
+
+from pathlib import Path
+from typing import Any
+
+from .._sage import AA, QQ
+from ..errors import InvalidCertificate
+from ..runtime.budget import Budget
+from ..runtime.isolation import interruptible
+from . import storage
+from .kinds import Certificate, CPFactorization, SeparatingWitness
+from .storage import Document, member
+
+KINDS = ("factorization", "witness")
+
+
+def from_document(document: Document, budget: Budget) -> Certificate:
+    return interruptible(lambda: _read(document, budget), budget, quick=document.get("field") == "QQ")
+
+
+def _read(document: Document, budget: Budget) -> Certificate:
+    reader = storage.Reader(document, budget)
+    method = document.get("method")
+    if method is not None and not (isinstance(method, str) and method.isprintable() and len(method) <= 500):
+        raise ValueError('"method" must be one short line of text')
+    A = reader.matrix(document, "matrix")
+    certificate: Certificate
+    if document["kind"] == "witness":
+        W = reader.matrix(document, "witness", A.nrows())
+        certificate = SeparatingWitness._unchecked(A, W, method)
+        if not W.is_symmetric():
+            raise InvalidCertificate("the witness is not symmetric")
+    else:
+        terms = []
+        for k, term in enumerate(member(document, "terms", list)):
+            vector = reader.row(member(term, "vector", list), A.nrows(), f"the vector of term {k}")
+            terms.append((reader.number(term.get("coefficient")), vector))
+        certificate = CPFactorization._unchecked(A, terms, method)
+    if not A.is_symmetric():
+        raise InvalidCertificate("the matrix is not symmetric")
+    certificate._checked(budget)
+    return certificate._embedded() if reader.ring is AA and reader.field not in (QQ, AA) else certificate
+
+
+def load_certificate(path: Any, *, timeout: float | None = None, progress: bool | None = None) -> Any:
+    """Read a ``CPFactorization`` or a ``SeparatingWitness`` that ``save`` wrote, and verify it.
+
+    Raises ``InvalidCertificate`` if it is no proof, and a plain ``ValueError`` if the file is not a certificate.
+    """
+    data = Path(path).expanduser().read_bytes()
+    with Budget(timeout, progress) as budget:
+        return from_document(storage.loads(data, KINDS), budget)

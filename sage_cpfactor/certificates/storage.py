@@ -1,0 +1,240 @@
+"""Versioned JSON with exact numbers, written atomically. ``docs/formats.md`` describes it."""
+
+import json
+import os
+import re
+import secrets
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from .._sage import AA, QQ, ZZ, Matrix, Scalar, require_pari
+from ..algebra.embeddings import common_field, in_aa, isolating_interval, ordered_field, primitive_element, roots
+from ..algebra.matrices import from_rows, frozen
+from ..display import brief
+from ..runtime.budget import Budget
+from ..runtime.signals import unshielded
+
+FORMAT = "sage_cpfactor"
+VERSION = 1
+
+Document = dict[str, Any]
+_RATIONAL = re.compile(r"-?[0-9]+(/0*[1-9][0-9]*)?")
+
+
+def header(kind: str) -> Document:
+    return {"format": FORMAT, "version": VERSION, "kind": kind}
+
+
+def dumps(document: Document) -> str:
+    """JSON with one line for each row of a matrix and each term, so that a person can read it."""
+    members = []
+    for key, value in document.items():
+        if isinstance(value, list) and value and isinstance(value[0], list | dict):
+            text = "[\n" + ",\n".join(f"  {json.dumps(item)}" for item in value) + "\n ]"
+        else:
+            text = json.dumps(value)
+        members.append(f" {json.dumps(key)}: {text}")
+    return "{\n" + ",\n".join(members) + "\n}\n"
+
+
+def write_text(path: Any, text: str) -> None:
+    """Replace the file in one step, so that a kill or a full disk leaves the previous one whole.
+
+    A device, a pipe or an open descriptor such as ``/dev/stdout`` is written to, and not replaced.
+    """
+    target = Path(path).expanduser()
+    try:
+        if (descriptor := _descriptor(target)) is not None:
+            for stream in filter(None, (sys.stdout, sys.stderr)):
+                stream.flush()  # what was printed before comes first
+            with open(descriptor, "w", encoding="utf-8", closefd=False) as file, unshielded():
+                file.write(text)
+        elif is_stream(target):
+            with unshielded():
+                target.write_text(text, encoding="utf-8")
+        else:
+            _replace(target.resolve(), text)
+    except OSError as error:
+        if error.errno is None:
+            raise
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+
+
+def is_stream(path: Path) -> bool:
+    """Whether this is something other than a file that could be read back and replaced."""
+    return _descriptor(path) is not None or (path.exists() and not path.is_file())
+
+
+def _descriptor(path: Path) -> int | None:
+    """The number of the open descriptor that the path names, through any links."""
+    for _ in range(40):
+        if path.name.isdigit() and path.parent.resolve() == Path("/dev/fd").resolve():
+            return int(path.name)
+        if not path.is_symlink():
+            break
+        path = path.parent / path.readlink()
+    return None
+
+
+def _replace(target: Path, text: str) -> None:
+    temporary = target.with_name(f".{secrets.token_hex(6)}.tmp")
+    try:
+        with open(temporary, "x", encoding="utf-8") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(FileNotFoundError):
+            temporary.chmod(target.stat().st_mode)
+        os.replace(temporary, target)
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def set_aside(path: Path) -> Path:
+    """Rename a file to the first free name among ``NAME.1.kept``, ``NAME.2.kept``, ..., and return that."""
+    stem = os.fsencode(path.name)[:230].decode(errors="ignore")
+    kept = next(name for k in count(1) if not os.path.lexists(name := path.with_name(f"{stem}.{k}.kept")))
+    return path.rename(kept)
+
+
+def _unique_keys(members: list[tuple[str, Any]]) -> Document:
+    document = dict(members)
+    if len(document) < len(members):  # readers disagree on which one counts
+        raise ValueError("a JSON object has the same key twice")
+    return document
+
+
+def loads(data: bytes, kinds: tuple[str, ...]) -> Document:
+    """Parse one of our documents, which must be of one of these kinds."""
+    try:
+        document = json.loads(data, object_pairs_hook=_unique_keys)
+    except RecursionError:
+        raise ValueError("the file is nested too deeply to be one of sage_cpfactor's") from None
+    except (json.JSONDecodeError, UnicodeDecodeError) as error:
+        if b'"kind": "result"' in data[:200]:
+            raise ValueError('this is a results file: save the "certificate" of one of its lines on its own') from None
+        raise ValueError(f"the file is not JSON: {error}") from None
+    return checked(document, kinds)
+
+
+def checked(document: Any, kinds: tuple[str, ...]) -> Document:
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise ValueError(f'this is not a file that sage_cpfactor wrote: it lacks "format": "{FORMAT}"')
+    version = member(document, "version", int)
+    if version != VERSION:
+        raise ValueError(
+            f"the file has format version {version}, and this release reads {VERSION}: upgrade sage_cpfactor"
+        )
+    if document.get("kind") not in kinds:
+        raise ValueError(f"the file holds a {brief(ascii(document.get('kind')))}, not a {' or a '.join(kinds)}")
+    return document
+
+
+def member(document: Any, key: str, kind: type) -> Any:
+    """``document[key]``, or a ValueError unless it is there and has this type."""
+    value = document.get(key) if isinstance(document, dict) else None
+    if type(value) is not kind:
+        names = {int: "whole number", str: "string", list: "list", dict: "object", bool: "true or false"}
+        raise ValueError(f'"{key}" is missing, or is not a JSON {names[kind]}')
+    return value
+
+
+def _rational(text: Any) -> Scalar:
+    if not isinstance(text, str) or not _RATIONAL.fullmatch(text):
+        raise ValueError(f'{brief(ascii(text))} is not an exact number, which is a string such as "-3/7"')
+    above, _, below = text.partition("/")
+    return QQ((ZZ(above, 10), ZZ(below or "1", 10)))
+
+
+def _text(x: Any) -> str:
+    return str(x) if type(x) is not int or x.bit_length() < 2000 else str(ZZ(x))
+
+
+class Writer:
+    """Spells the given rows of numbers. ``field`` describes the field that they need."""
+
+    def __init__(self, rows: Iterable[Iterable[Any]]) -> None:
+        irrational = [x for row in rows for x in row if type(x) is not int and x.parent() not in (QQ, ZZ)]
+        self.field: Any = "QQ"
+        self._coordinates: dict[int, Any] = {}
+        if not irrational:
+            return
+        ring = common_field(irrational)
+        if ring is AA:
+            polynomial, root, coordinates = primitive_element([in_aa(x) for x in irrational])
+        else:
+            polynomial, root, coordinates = ring.polynomial(), in_aa(ring.gen()), [x.list() for x in irrational]
+        self._kept = irrational  # so that their ids stay theirs
+        self._coordinates = {id(x): y for x, y in zip(irrational, coordinates)}
+        if polynomial.degree() > 1:
+            self.field = {
+                "polynomial": [str(c) for c in polynomial],
+                "root": [str(end) for end in isolating_interval(polynomial, root)],
+                "name": None if ring is AA else ring.variable_name(),
+            }
+
+    def number(self, x: Any) -> Any:
+        coordinates = self._coordinates.get(id(x))
+        if coordinates is None:
+            return _text(x)
+        return [str(c) for c in coordinates] if any(coordinates[1:]) else str(coordinates[0])
+
+    def rows(self, rows: Iterable[Iterable[Any]]) -> list[list[Any]]:
+        return [[self.number(x) for x in row] for row in rows]
+
+
+def _is_name(name: Any) -> bool:
+    """Whether Sage takes this as the name of a generator."""
+    return isinstance(name, str) and name[:1].isalpha() and name.replace("_", "").isalnum()
+
+
+class Reader:
+    """Reads the numbers of a document. Nothing in it is evaluated.
+
+    They lie in ``field``. ``ring`` is where the user had them, which may be ``AA`` instead.
+    """
+
+    def __init__(self, document: Document, budget: Budget) -> None:
+        self._budget = budget
+        self.field = self.ring = QQ
+        if document.get("field") != "QQ":
+            description = member(document, "field", dict)
+            require_pari()
+            polynomial = QQ["x"]([_rational(c) for c in member(description, "polynomial", list)])
+            ends, name = [_rational(end) for end in member(description, "root", list)], description.get("name")
+            if name is not None and not _is_name(name):
+                raise ValueError("the name of the field's generator must be a plain identifier")
+            if len(ends) != 2 or polynomial.degree() < 1 or not polynomial.is_irreducible():
+                raise ValueError("the field needs an irreducible polynomial, and the two ends of an interval")
+            inside = polynomial.number_of_roots_in_interval(*ends) if ends[0] <= ends[1] else 0
+            if inside != 1:
+                raise ValueError(f"the field's interval must hold one root of its polynomial, but holds {inside}")
+            self._root = roots(polynomial)[polynomial.number_of_roots_in_interval(None, ends[1]) - 1]
+            self._degree = polynomial.degree()
+            self.field = ordered_field(polynomial, name or "a", self._root) or AA
+            self.ring = AA if name is None else self.field
+
+    def number(self, value: Any) -> Scalar:
+        if isinstance(value, list) and self.field is not QQ and len(value) == self._degree:
+            coordinates = [_rational(c) for c in value]
+            return AA(QQ["x"](coordinates)(self._root)) if self.field is AA else self.field(coordinates)
+        return _rational(value)
+
+    def row(self, values: Any, length: int, name: str) -> list[Any]:
+        if not isinstance(values, list) or len(values) != length:
+            raise ValueError(f"{name} must be a list of {length} numbers")
+        self._budget.spend(length)
+        return [0 if x == "0" else self.number(x) for x in values]
+
+    def matrix(self, document: Document, key: str, order: int | None = None) -> Matrix:
+        """A square matrix, which may not be symmetric."""
+        rows = member(document, key, list)
+        if order not in (None, len(rows)):
+            raise ValueError(f'"{key}" has {len(rows)} rows, but the matrix has order {order}')
+        entries = [self.row(row, len(rows), f'row {i} of "{key}"') for i, row in enumerate(rows)]
+        return frozen(from_rows(entries, common_field(x for row in entries for x in row)))

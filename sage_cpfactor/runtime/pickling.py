@@ -1,0 +1,29 @@
+"""Pickles that arrive in any thread."""
+
+import pickle
+from typing import Any
+
+from .._sage import require_pari
+from ..display import Displayed
+
+
+class Sealed(Displayed):
+    """An object whose irrational numbers stay pickled until it is first used.
+
+    Unpickling them needs PARI. But a process pool unpickles its results in a thread of its own, which would crash.
+    """
+
+    def _is_irrational(self) -> bool:
+        raise NotImplementedError
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = self.__dict__
+        return state if "_sealed" in state or not self._is_irrational() else {"_sealed": pickle.dumps(state)}
+
+    def __getattr__(self, name: str) -> Any:
+        if "_sealed" not in self.__dict__ or name.startswith("__"):
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        require_pari()
+        self.__dict__.update(pickle.loads(self._sealed))  # part of a pickle that the user chose to load
+        del self._sealed
+        return getattr(self, name)

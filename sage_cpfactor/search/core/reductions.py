@@ -1,0 +1,94 @@
+"""From the user's matrix to its blocks, and from their proofs back: zero rows, components and scaling."""
+
+from collections.abc import Callable, Sequence
+from math import lcm
+
+import gmpy2
+
+from ..._sage import QQ, Scalar
+from ...algebra.matrices import Rows, components, principal, spread
+from ...runtime.budget import Budget
+from .finding import Proof, Search, Terms
+from .schedule import Entry, in_turns
+
+_SMALL_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47)
+
+
+def _divisor(row: Sequence[int], i: int) -> int:
+    """A large d that divides the row and whose square divides entry i, found without factoring."""
+    content = gmpy2.gcd(*row)
+    square = gmpy2.gcd(content**2, row[i])  # which d^2 must divide
+    d = 1
+    for p in _SMALL_PRIMES:
+        square, power = gmpy2.remove(square, p)
+        d *= p ** (power // 2)
+    return d * int(gmpy2.isqrt(square) if gmpy2.is_square(square) else square // gmpy2.gcd(square, content))
+
+
+def descaled(Q: Rows, budget: Budget) -> tuple[Rows, list[int], Scalar]:
+    """Return (M, d, c) with Q_ij = c d_i d_j M_ij and M integral, so that the searches meet small vectors.
+
+    EXAMPLES::
+
+        >>> descaled([[200, 30], [30, 27]], Budget())
+        ([[2, 1], [1, 3]], [10, 3], 1)
+    """
+    n = len(Q)
+    c = int(gmpy2.gcd(*(gmpy2.gcd(*row) for row in Q)))
+    M, d = [[x // c for x in row] for row in Q], [1] * n
+    for i in range(n):
+        budget.spend(n / 5)
+        if gmpy2.gcd(*M[i]) > 1 and (divisor := _divisor(M[i], i)) > 1:
+            d[i] = divisor
+            for j in range(n):
+                M[i][j] //= divisor
+                M[j][i] //= divisor
+    return M, d, QQ(c)
+
+
+def rescaled(proof: Proof, d: Sequence[int], c: Scalar) -> Proof:
+    """A proof for M as one for the matrix c d_i d_j M_ij."""
+    if proof.witness is not None:
+        multiple = lcm(*(x for x, row in zip(d, proof.witness) if any(row)))
+        e = [multiple // x for x in d]
+        return proof._replace(witness=[[x * s * t for x, t in zip(row, e)] for row, s in zip(proof.witness, e)])
+    if proof.terms is None:
+        return proof
+    plain = max(d) == 1
+    return proof._replace(terms=[(c * a, v if plain else tuple(x * s for x, s in zip(v, d))) for a, v in proof.terms])
+
+
+def padded(W: Rows, indices: Sequence[int], n: int) -> Rows:
+    """A witness for a principal submatrix as one for the whole."""
+    rows = [[0] * n for _ in range(n)]
+    for i, row in zip(indices, W):
+        rows[i] = list(spread(row, indices, n))
+    return rows
+
+
+def by_blocks(Q: Rows, solve: Callable[[Rows], Search], budget: Budget) -> Search:
+    """Drop the zero rows, and search the blocks in turns: a witness for any one of them settles the whole."""
+    n = len(Q)
+    graph = []
+    for row in Q:
+        budget.spend(n / 20)
+        graph.append([j for j, x in enumerate(row) if x])
+    blocks = [indices for indices in components(graph) if graph[indices[0]]]
+    proofs: dict[int, Proof] = {}
+    for found in in_turns([Entry(solve(principal(Q, indices))) for indices in blocks], budget):
+        if found is not None:
+            k, proofs[k] = found
+            if (W := proofs[k].witness) is not None:
+                yield proofs[k]._replace(witness=padded(W, blocks[k], n))
+                return
+        yield None
+    if len(proofs) < len(blocks):
+        return
+    method = ", ".join(sorted({proof.method for proof in proofs.values()})) or "zero matrix"
+    if any(proof.terms is None for proof in proofs.values()):
+        yield Proof(method)
+        return
+    terms: Terms = []
+    for k, indices in enumerate(blocks):
+        terms += [(c, v if len(indices) == n else spread(v, indices, n)) for c, v in proofs[k].terms or []]
+    yield Proof(method, terms)

@@ -1,0 +1,48 @@
+"""Share effort among searches, so that the bad case of one does not starve the others."""
+
+from collections.abc import Callable, Generator, Iterator, Sequence
+from typing import NamedTuple, TypeVar
+
+from ...runtime.budget import Budget, TurnOver
+from .finding import Proof, Search
+
+T = TypeVar("T")
+
+
+class Entry(NamedTuple):
+    search: Search
+    delay: float = 0  # the effort that each of the others gets before this one starts
+    share: float = 1
+
+
+def in_turns(entries: Sequence[Entry], budget: Budget) -> Iterator[tuple[int, Proof] | None]:
+    """Always advance the search that has had the least effort. Yield each one's first proof, with its position."""
+    clocks = {k: entry.delay for k, entry in enumerate(entries)}
+    while clocks:
+        k = min(clocks, key=clocks.__getitem__)
+        before = budget.effort
+        try:
+            proof = next(entries[k].search)
+        except StopIteration:
+            del clocks[k]
+            continue
+        clocks[k] += (1 + budget.effort - before) / entries[k].share
+        if proof is not None:
+            del clocks[k]
+        yield None if proof is None else (k, proof)
+
+
+def first_proof(entries: Sequence[Entry], budget: Budget) -> Search:
+    """The searches as one search."""
+    return (found and found[1] for found in in_turns(entries, budget))
+
+
+def patiently(attempt: Callable[[], T], budget: Budget, effort: float = 3e4) -> Generator[None, None, T]:
+    """Make a call that cannot pause part of a search: it starts again, with more effort, until it ends."""
+    while True:
+        try:
+            with budget.turn(effort):
+                return attempt()
+        except TurnOver:
+            effort *= 4
+        yield None

@@ -1,0 +1,66 @@
+"""Blocks with irrational entries, through the rational matrices on either side of them.
+
+Let E be well inside the cone on the graph of Q. A rational M near Q - eps E leaves a diagonally dominant Q - M, so a
+factorization of M gives one of Q. Likewise a witness for a rational matrix near Q + eps E is a witness for Q.
+Between them, these settle any Q that is not on the boundary.
+"""
+
+from collections.abc import Callable, Iterator
+from itertools import count
+
+from .._sage import QQ, Scalar
+from ..algebra.fields import rounded
+from ..algebra.matrices import Rows
+from ..runtime.budget import Budget
+from .core.block import Block
+from .core.finding import Proof, Search
+from .screens.exact import dominant_terms
+
+Decide = Callable[[Rows], Search]
+
+
+def _magnitude(x: Scalar) -> int:
+    """About the binary logarithm of a positive number."""
+    bits = 0
+    while rounded(x, bits) < 16:
+        bits = 2 * bits + 8
+    return rounded(x, bits).bit_length() - bits
+
+
+def _neighbours(block: Block, side: int) -> Iterator[tuple[Rows, int, list[int]]]:
+    """Integer matrices M, ever closer to 2^bits Q from one side, with the scale that makes the gap dominant."""
+    Q, n = block.Q, block.n
+    halves = [_magnitude(Q[i][i]) // 2 for i in range(n)]
+    d = [1 << (max(halves) - half) for half in halves]
+    # The gap at (i, j) is in units of 2^(halves[i] + halves[j] - precision), which must stay below the entry.
+    least = max(halves[i] + halves[j] - _magnitude(Q[i][j]) for i in range(n) for j in block.neighbours[i])
+    for doubling in count():
+        precision = max(0, least) + n.bit_length() + (10 << doubling)
+        bits, M = precision - 2 * min(halves), [[0] * n for _ in range(n)]
+        for i in range(n):
+            for j in (i, *block.neighbours[i]):
+                unit = halves[i] + halves[j]
+                gap = 3 * len(block.neighbours[i]) + 2 if i == j else 2
+                M[i][j] = M[j][i] = (rounded(Q[i][j], precision - unit) + side * gap) << (unit - 2 * min(halves))
+        yield M, bits, d
+
+
+def search(block: Block, side: int, decide: Decide, budget: Budget) -> Search:
+    """Look for a factorization from the ``side`` -1, or for a witness from the side +1."""
+    if side < 0 and block.rank < block.n:
+        return
+    for M, bits, d in _neighbours(block, side):
+        budget.spend(100 * block.n**2 * (1 + abs(bits) / 100))
+        for proof in decide(M):
+            if proof is not None:
+                break
+            yield None
+        if proof is None:
+            continue
+        if side > 0 and proof.witness is not None:
+            yield proof
+        if side < 0 and proof.terms is not None:
+            unit = QQ(2) ** -bits
+            gap = [[x - unit * m for x, m in zip(*rows)] for rows in zip(block.Q, M)]
+            yield Proof(proof.method, [(unit * c, v) for c, v in proof.terms] + dominant_terms(gap, d, budget))
+        yield None
