@@ -96,7 +96,8 @@ def has_pari() -> bool:
 def require_pari() -> None:
     if not has_pari():
         raise RuntimeError(
-            "irrational numbers need PARI, which works only in the main thread: make this call there, or use processes"
+            "irrational numbers need PARI, which works only in the main thread: make this call there, or use processes "
+            "that are spawned, or are forked from that thread"
         )
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ._sage import QQ, Matrix, Scalar, Vector
+from ._sage import AA, QQ, Matrix, Scalar, Vector
 from .algebra.embeddings import common_field, into, over
 from .algebra.fields import floor_quotient
 from .algebra.matrices import Point, Rows, cleared, evaluate, integer_vectors
@@ -11,7 +11,7 @@ from .copositive.supports import ALL, MINIMUM
 from .display import brief
 from .reading.values import exact_number, symmetric_matrix
 from .runtime.budget import Budget, choice
-from .runtime.isolation import on_matrix
+from .runtime.isolation import interruptible, on_matrix
 
 
 def is_copositive(
@@ -91,12 +91,17 @@ def short_vectors(
     """
     choice(algorithm, "algorithm", ("supports", "partition"))
     with Budget(timeout, progress) as budget:
-        B, bound = symmetric_matrix(B, budget), exact_number(bound, "the bound", budget)
-        if B.base_ring() is not QQ:
-            field = common_field([bound], B.base_ring())
-            B, bound = over(field, B), into(field, bound)
-        points = on_matrix(B, lambda: _short_points(B, bound, algorithm, budget), budget)
-        return integer_vectors(budget.metered(points, 3), B.nrows())
+
+        def compute() -> tuple[list[Point], int]:
+            M, limit = symmetric_matrix(B, budget), exact_number(bound, "the bound", budget)
+            if M.base_ring() is not QQ:
+                field = common_field([limit], M.base_ring())
+                M, limit = over(field, M), into(field, limit)
+            return on_matrix(M, lambda: _short_points(M, limit, algorithm, budget), budget), M.nrows()
+
+        # Two children would return two copies of one algebraic number, which PARI may fail to compare.
+        points, n = interruptible(compute, budget, quick=not isinstance(bound, type(AA.one())))
+        return integer_vectors(budget.metered(points, 3), n)
 
 
 def minimum(B: Matrix, algorithm: str, budget: Budget) -> tuple[Scalar, list[Point]]:

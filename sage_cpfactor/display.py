@@ -3,7 +3,7 @@
 from typing import Any
 
 from ._sage import AA, QQ, ZZ, Matrix, SageObject, Scalar, Vector, latex
-from .algebra.embeddings import in_aa, isolating_interval
+from .algebra.embeddings import identity, in_aa
 
 
 class Displayed(SageObject):
@@ -29,8 +29,7 @@ def latex_number(x: Scalar) -> str:
         return str(latex(x))
     if x in QQ:
         return str(latex(QQ(x)))
-    polynomial = x.minpoly()
-    rank = polynomial.number_of_roots_in_interval(None, isolating_interval(polynomial, x)[1])
+    polynomial, rank = identity(x)
     return rf"\operatorname{{root}}_{{{rank}}}\left({latex(polynomial)}\right)"
 
 

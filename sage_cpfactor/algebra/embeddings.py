@@ -60,6 +60,8 @@ def _generator(field: Any) -> Scalar:
     image = field.coerce_embedding()(field.gen())
     if isinstance(image.parent(), NumberFieldBase) and image.parent() is not QQ:
         image = embedded(image)
+    if image.parent() in (AA, QQbar):  # Sage has checked that it is a root
+        return image
     return _nearest(roots(field.polynomial(), AA if image.parent() in (AA, RLF) else QQbar), image)
 
 
@@ -96,11 +98,23 @@ def isolating_interval(polynomial: Any, root: Scalar) -> tuple[Scalar, Scalar]:
         bits *= 2
 
 
+def identity(x: Any) -> tuple[Any, int]:
+    """The minimal polynomial of an exact real number, and which of its real roots that is, counting from 1.
+
+    Two numbers are equal just when these are, which spares PARI the joining of their fields.
+    """
+    x = x if hasattr(x, "parent") else QQ(x)
+    polynomial = QQ["x"]((x.absolute_minpoly() if hasattr(x, "absolute_minpoly") else x.minpoly()).list())
+    if polynomial.degree() == 1:
+        return polynomial, 1
+    return polynomial, polynomial.number_of_roots_in_interval(None, isolating_interval(polynomial, in_aa(x))[1])
+
+
 @lru_cache(256)
 def has_real_order(field: Any) -> bool:
     """Whether Sage orders this number field as the real numbers that its elements stand for."""
     embedding = field.coerce_embedding()
-    if not field.is_absolute() or embedding is None or embedding.codomain() not in (AA, RLF):
+    if not field.is_absolute() or field.degree() == 1 or embedding is None or embedding.codomain() not in (AA, RLF):
         return False
     low, high = isolating_interval(field.polynomial(), _generator(field))
     return bool(low < field.gen() < high)

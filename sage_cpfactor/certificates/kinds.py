@@ -6,15 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from .._sage import AA, QQ, ZZ, Matrix, Scalar, Vector, vector
-from ..algebra.embeddings import common_field, in_aa, into, over
+from ..algebra.embeddings import common_field, identity, in_aa, into, over
 from ..algebra.matrices import cleared, from_rows, frozen, inner_product, integer_vectors
 from ..algebra.squares import squares
 from ..algebra.sums import weighted_sum
 from ..copositive.violation import violating_vector
-from ..display import brief, latex_field, latex_matrix, latex_number, latex_vector, plural
+from ..display import Displayed, brief, latex_field, latex_matrix, latex_number, latex_vector, plural
 from ..errors import InvalidCertificate
 from ..reading.values import exact_numbers, symmetric_matrix
 from ..runtime.budget import Budget
+from ..runtime.files import write_text
 from ..runtime.isolation import interruptible, on_matrix
 from ..runtime.pickling import Sealed
 from ..runtime.signals import shield_in_thread
@@ -31,7 +32,7 @@ def _plain(x: Any) -> Any:
     return int(ZZ(x)) if type(x) is int or (x.parent() is not AA and x in ZZ) else x
 
 
-class Certificate(Sealed):
+class Certificate(Sealed, Displayed):
     """What the two proofs have in common. They are immutable, and are checked when they are made."""
 
     _A: Matrix
@@ -53,7 +54,7 @@ class Certificate(Sealed):
         """
         as_latex = Path(path).suffix.lower() == ".tex"
         with shield_in_thread():
-            storage.write_text(path, self.to_latex() if as_latex else storage.dumps(self._document()))
+            write_text(path, self.to_latex() if as_latex else storage.dumps(self._document()))
 
     def to_latex(self) -> str:
         """The whole proof as a paragraph of LaTeX, which needs only amsmath."""
@@ -95,14 +96,17 @@ class Certificate(Sealed):
         """Why this is no proof, or None if it is one."""
         raise NotImplementedError
 
-    def _key(self) -> tuple[Any, ...]:
+    def _key(self, irrational: bool) -> tuple[Any, ...]:
         raise NotImplementedError
 
     def _origin(self) -> str:
         return "" if self._method is None else f" (method: {self._method})"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Certificate) and type(self) is type(other) and self._key() == other._key()
+        if not isinstance(other, Certificate) or type(self) is not type(other):
+            return False
+        irrational = self._is_irrational() or other._is_irrational()
+        return self._key(irrational) == other._key(irrational)
 
     def __hash__(self) -> int:
         return hash((type(self).__name__, self._A.nrows()))
@@ -234,11 +238,10 @@ class CPFactorization(Certificate):
             f"the terms add up to {brief(total[i, j])} at entry ({i}, {j}), but the matrix has {brief(self._A[i, j])}"
         )
 
-    def _key(self) -> tuple[Any, ...]:
-        if self._ring() is QQ:
+    def _key(self, irrational: bool) -> tuple[Any, ...]:
+        if not irrational:
             return self._A, self._coefficients, self._points
-        embedded = self._embedded()  # equal numbers of two number fields compare as equal only in AA
-        return embedded._A, embedded._coefficients, embedded._points
+        return tuple(tuple(map(identity, row)) for row in (self._A.list(), self._coefficients, *self._points))
 
     def _embedded(self) -> "CPFactorization":
         points = [[x if type(x) is int else in_aa(x) for x in v] for v in self._points]
@@ -357,8 +360,10 @@ class SeparatingWitness(Certificate):
             return f"W is not copositive: W[v] < 0 for v = ({', '.join(brief(ZZ(x)) for x in v)})"
         return None
 
-    def _key(self) -> tuple[Any, ...]:
-        return over(AA, self._A), over(AA, self._W)
+    def _key(self, irrational: bool) -> tuple[Any, ...]:
+        if not irrational:
+            return self._A, self._W
+        return tuple(tuple(map(identity, M.list())) for M in (self._A, self._W))
 
     def _embedded(self) -> "SeparatingWitness":
         return self._unchecked(over(AA, self._A), over(AA, self._W), self._method)

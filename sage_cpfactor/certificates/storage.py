@@ -1,14 +1,8 @@
 """Versioned JSON with exact numbers, written atomically. ``docs/formats.md`` describes it."""
 
 import json
-import os
 import re
-import secrets
-import sys
 from collections.abc import Iterable
-from contextlib import suppress
-from itertools import count
-from pathlib import Path
 from typing import Any
 
 from .._sage import AA, QQ, ZZ, Matrix, Scalar, require_pari
@@ -16,7 +10,6 @@ from ..algebra.embeddings import common_field, in_aa, isolating_interval, ordere
 from ..algebra.matrices import from_rows, frozen
 from ..display import brief
 from ..runtime.budget import Budget
-from ..runtime.signals import unshielded
 
 FORMAT = "sage_cpfactor"
 VERSION = 1
@@ -39,67 +32,6 @@ def dumps(document: Document) -> str:
             text = json.dumps(value)
         members.append(f" {json.dumps(key)}: {text}")
     return "{\n" + ",\n".join(members) + "\n}\n"
-
-
-def write_text(path: Any, text: str) -> None:
-    """Replace the file in one step, so that a kill or a full disk leaves the previous one whole.
-
-    A device, a pipe or an open descriptor such as ``/dev/stdout`` is written to, and not replaced.
-    """
-    target = Path(path).expanduser()
-    try:
-        if (descriptor := _descriptor(target)) is not None:
-            for stream in filter(None, (sys.stdout, sys.stderr)):
-                stream.flush()  # what was printed before comes first
-            with open(descriptor, "w", encoding="utf-8", closefd=False) as file, unshielded():
-                file.write(text)
-        elif is_stream(target):
-            with unshielded():
-                target.write_text(text, encoding="utf-8")
-        else:
-            _replace(target.resolve(), text)
-    except OSError as error:
-        if error.errno is None:
-            raise
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
-
-
-def is_stream(path: Path) -> bool:
-    """Whether this is something other than a file that could be read back and replaced."""
-    return _descriptor(path) is not None or (path.exists() and not path.is_file())
-
-
-def _descriptor(path: Path) -> int | None:
-    """The number of the open descriptor that the path names, through any links."""
-    for _ in range(40):
-        if path.name.isdigit() and path.parent.resolve() == Path("/dev/fd").resolve():
-            return int(path.name)
-        if not path.is_symlink():
-            break
-        path = path.parent / path.readlink()
-    return None
-
-
-def _replace(target: Path, text: str) -> None:
-    temporary = target.with_name(f".{secrets.token_hex(6)}.tmp")
-    try:
-        with open(temporary, "x", encoding="utf-8") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
-        with suppress(FileNotFoundError):
-            temporary.chmod(target.stat().st_mode)
-        os.replace(temporary, target)
-    finally:
-        with suppress(OSError):
-            temporary.unlink()
-
-
-def set_aside(path: Path) -> Path:
-    """Rename a file to the first free name among ``NAME.1.kept``, ``NAME.2.kept``, ..., and return that."""
-    stem = os.fsencode(path.name)[:230].decode(errors="ignore")
-    kept = next(name for k in count(1) if not os.path.lexists(name := path.with_name(f"{stem}.{k}.kept")))
-    return path.rename(kept)
 
 
 def _unique_keys(members: list[tuple[str, Any]]) -> Document:

@@ -15,10 +15,11 @@ from .._sage import Matrix
 from ..batch import as_they_finish, certify
 from ..certificates.documents import KINDS
 from ..certificates.kinds import LATEX_OPENING, CPFactorization, SeparatingWitness
-from ..certificates.storage import FORMAT, is_stream
+from ..certificates.storage import FORMAT
 from ..errors import NoIntegralFactorization, NotCompletelyPositive
 from ..integral.rounding import integral_factorization
 from ..runtime.budget import Budget
+from ..runtime.files import is_stream
 from ..runtime.parallel import Job
 from ..runtime.signals import unshielded
 from ..voronoi.walker import NeighbourWalker
@@ -127,6 +128,8 @@ def _outcomes(
                 with unshielded():
                     A = read(name)
             except (ValueError, TypeError, OSError) as error:
+                if isinstance(error, OSError) and error.errno is None:  # not the system's: a handler's TimeoutError
+                    raise
                 A = error
             outcome = (
                 None if results is None or isinstance(A, Exception) else results.finished(name, A, options.timeout)

@@ -1,6 +1,7 @@
 """The Farey path and Figure 1. They are kept here so that ``farey.<Tab>`` shows nothing else."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from itertools import count as naturals
 from typing import Any
 
@@ -18,10 +19,11 @@ from .._sage import (
     require_pari,
 )
 from ..algebra.matrices import frozen, integer_vectors
-from ..display import brief, plural
+from ..display import Displayed, brief, plural
 from ..reading.values import exact_number
 from ..runtime.budget import Budget, count
 from ..runtime.pickling import Sealed
+from ..runtime.signals import unshielded
 from ..voronoi.order_two import Basis, mediant, perfect_matrix, turned
 from ..voronoi.perfect import CopPerfectMatrix
 
@@ -45,7 +47,7 @@ def _exact_real(alpha: Any) -> Any:
     return alpha
 
 
-class FareyPath(Sealed):
+class FareyPath(Sealed, Displayed):
     """The walk from ``CopPerfectMatrix.initial(2)`` towards the matrix v v^T with v = (alpha, 1), computed lazily.
 
     INPUT:
@@ -85,7 +87,9 @@ class FareyPath(Sealed):
         for k in range(self._fraction.length()) if self._is_rational() else naturals():
             budget.spend()
             budget.report("Farey path", plural(k, "partial quotient"))
-            yield int(self._fraction.quotient(k))
+            with unshielded() if self._is_irrational() else nullcontext():  # one quotient can take seconds
+                quotient = int(self._fraction.quotient(k))
+            yield quotient
 
     def _runs(self, steps: int, budget: Budget) -> Iterator[tuple[bool, int]]:
         """The first steps, in runs: whether they turn right, which is towards (1, 0), and how many they are."""
@@ -149,6 +153,8 @@ class FareyPath(Sealed):
         For irrational alpha, the perfect matrices converge to its ray. For rational alpha the path stops short of
         that, and it is the direction in which they would go on.
         """
+        if self._is_irrational():
+            require_pari()
         alpha = self._alpha.value() if isinstance(self._alpha, ContinuedFraction) else self._alpha
         return frozen(matrix([[1, -alpha], [-alpha, alpha * alpha]]))
 

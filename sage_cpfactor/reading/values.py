@@ -12,7 +12,8 @@ from ..algebra.matrices import frozen
 from ..display import brief
 from ..errors import warn_caller
 from ..runtime.budget import Budget
-from ..runtime.isolation import interruptible
+from ..runtime.isolation import in_helper, interruptible
+from ..runtime.signals import unshielded_items
 from .limits import MAX_ORDER, ORDER_EXCEEDED
 from .numerals import is_numpy, looks_rounded, short_rationals
 from .scalars import INTEGER, RATIONAL, TOO_LARGE, Refused, algebraic, converted, is_quick
@@ -57,7 +58,7 @@ def exact_numbers(values: Sequence[Any], place: Callable[[int], str], budget: Bu
         found = interruptible(
             lambda: [_placed(algebraic, values[k], limited, place, k) for k in slow],
             budget,
-            quick=is_quick(values[k] for k in slow),
+            quick=in_helper() or is_quick(values[k] for k in slow),
         )
         for k, x in zip(slow, found):
             numbers[k] = x
@@ -107,7 +108,9 @@ def symmetric_matrix(value: Any, budget: Budget | None = None, *, limited: bool 
         return A, average_noise(A, _entry, entries.rounding, entries.is_float, spend)
 
     # Merely to see whether an algebraic number is rational, or equals another, can take for ever.
-    A, averaged = interruptible(finish, budget, quick=not entries.slow or is_quick(entries.slow.values()))
+    A, averaged = interruptible(
+        finish, budget, quick=not entries.slow or in_helper() or is_quick(entries.slow.values())
+    )
     if entries.rounding:
         warn_of_rounding(entries.rounding, averaged)
     return frozen(A)
@@ -221,7 +224,7 @@ def _items(value: Any, expected: str) -> list[Any]:
         iterator = iter(value)
     except TypeError:
         raise TypeError(f"{expected}, not {type(value).__name__}") from None
-    items = list(islice(iterator, MAX_ORDER + 1))
+    items = list(islice(iterator if hasattr(value, "__len__") else unshielded_items(iterator), MAX_ORDER + 1))
     if len(items) > MAX_ORDER:
         raise ValueError(ORDER_EXCEEDED)
     return items

@@ -69,6 +69,10 @@ def on_matrix(A: Matrix, call: Callable[[], T], budget: Budget) -> T:
     return call() if light else interruptible(call, budget)
 
 
+def in_helper() -> bool:
+    return _is_helper
+
+
 def _end(child: int) -> None:
     """The host may have reaped the child, or have told the system to, and then its number is no longer ours."""
     with suppress(ChildProcessError, ProcessLookupError):

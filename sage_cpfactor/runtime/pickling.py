@@ -3,11 +3,10 @@
 import pickle
 from typing import Any
 
-from .._sage import require_pari
-from ..display import Displayed
+from .._sage import SageObject, require_pari
 
 
-class Sealed(Displayed):
+class Sealed(SageObject):
     """An object whose irrational numbers stay pickled until it is first used.
 
     Unpickling them needs PARI. But a process pool unpickles its results in a thread of its own, which would crash.
@@ -25,5 +24,5 @@ class Sealed(Displayed):
             raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
         require_pari()
         self.__dict__.update(pickle.loads(self._sealed))  # part of a pickle that the user chose to load
-        del self._sealed
+        del self.__dict__["_sealed"]
         return getattr(self, name)

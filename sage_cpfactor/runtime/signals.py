@@ -8,6 +8,7 @@ only notes the signal. :func:`deliver` then does what the host's handler would h
 
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -20,7 +21,7 @@ from .._sage import AlarmInterrupt, pysignals, python_check_interrupt
 T = TypeVar("T")
 
 _SAGE_RAISES = {signal.SIGINT: KeyboardInterrupt, signal.SIGALRM: AlarmInterrupt, signal.SIGHUP: SystemExit}
-WATCHED = (*_SAGE_RAISES, signal.SIGTERM, signal.SIGVTALRM)
+WATCHED = (*_SAGE_RAISES, signal.SIGTERM, signal.SIGUSR1, signal.SIGUSR2, signal.SIGVTALRM, signal.SIGPROF)
 _NOT_SAGES = (pysignals.python_os_handler, pysignals.SigAction(signal.SIG_DFL), pysignals.SigAction(signal.SIG_IGN))
 _PATIENCE = 1.0  # seconds after which a second signal no longer waits behind the first
 
@@ -38,7 +39,8 @@ class _State:
         self.others = 0  # shields in other threads
         self.diverted: dict[int, Any] = {}  # Sage's low-level handlers, while they are set aside
         self.borrowed: list[int] = []  # signals whose handlers in Python go back after the call
-        self.asked = False
+        self.asked = False  # whether an errand is waiting for the main thread
+        self.owed: type[BaseException] | None = None  # for a signal that is on its way to the relay of SIGINT
 
 
 _state = _State()
@@ -69,10 +71,12 @@ class _Relay:
         else:
             try:
                 python_check_interrupt(number, frame)  # for a signal that reached Sage's low-level handler
+                if number == signal.SIGINT and _state.owed:
+                    raise _state.owed
                 if number in _state.diverted or number != signal.SIGINT:
                     raise _SAGE_RAISES[signal.Signals(number)]
             except (KeyboardInterrupt, SystemExit) as error:
-                action = partial(_raise, type(error))
+                action, _state.owed = partial(_raise, type(error)), None
         if action is not None and not _state.depth:
             action()
         elif action is not None:
@@ -89,6 +93,8 @@ def deliver() -> None:
             waiting.pop(0)[1]()
         except Exception as error:
             raise Interrupted(error) from None
+        with _state.lock:
+            _divert(True)  # the handler may have installed another
 
 
 def _divert(main: bool) -> None:
@@ -132,6 +138,10 @@ class Shield:
             with _state.lock:
                 _state.others += 1
                 _divert(False)
+                try:
+                    python_check_interrupt(0, None)  # or Sage would raise it in this thread
+                except (KeyboardInterrupt, SystemExit) as error:
+                    _state.owed = type(error)
             return
         _state.depth += 1
         if _state.depth == 1:
@@ -208,6 +218,11 @@ class _Errand:
 
     def __bool__(self) -> bool:
         _state.asked = False
+        # Python may run this just as it enters a relay, which must still see that its signal was diverted.
+        caller = sys._getframe().f_back
+        in_relay = caller is not None and caller.f_code is _Relay.__call__.__code__
+        if caller and in_relay and caller.f_locals["number"] == signal.SIGINT and signal.SIGINT in _state.diverted:
+            _state.owed = _state.owed or KeyboardInterrupt
         with Shield():
             return False
 

@@ -11,6 +11,7 @@ from ..certificates import storage
 from ..certificates.storage import Document, member
 from ..errors import warn_caller
 from ..runtime.budget import Budget
+from ..runtime.files import is_stream, set_aside
 from .perfect import CopPerfectMatrix
 
 
@@ -34,7 +35,7 @@ def to_document(walker: Any) -> Document:
 
 def protect(path: Path, walker: Any) -> None:
     """Rename the file at the path, and warn, unless the walker has all that it holds."""
-    if storage.is_stream(path) or not path.exists() or not path.stat().st_size:
+    if is_stream(path) or not path.exists() or not path.stat().st_size:
         return
     with suppress(ValueError, PermissionError), open(path, "rb") as file:
         head = file.read(200)
@@ -42,7 +43,7 @@ def protect(path: Path, walker: Any) -> None:
             saved, own = storage.loads(head + file.read(), ("walk",)), to_document(walker)
             if saved == own | {"steps": own["steps"][: len(member(saved, "steps", list))]}:
                 return
-    kept = storage.set_aside(path.resolve())
+    kept = set_aside(path.resolve())
     warn_caller(f"{path} is not a checkpoint of this walk so far, and was kept as {kept.name}", UserWarning)
 
 

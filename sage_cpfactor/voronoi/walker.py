@@ -25,6 +25,7 @@ from ..certificates.kinds import Certificate, CPFactorization, SeparatingWitness
 from ..display import Displayed, brief, latex_matrix, plural
 from ..reading.values import symmetric_matrix
 from ..runtime.budget import Budget, choice, count, seconds
+from ..runtime.files import write_text
 from ..runtime.isolation import on_matrix
 from ..runtime.pickling import Sealed
 from ..runtime.signals import shield_in_thread, unshielded
@@ -34,7 +35,7 @@ from .perfect import CopPerfectMatrix
 
 
 @dataclass(frozen=True, repr=False)
-class Step:
+class Step(Sealed):
     """One edge of a walk: ``N = P + length * R``, where ``length`` is the paper's lambda and ``value`` is <A,P>."""
 
     P: CopPerfectMatrix
@@ -42,6 +43,9 @@ class Step:
     length: Scalar
     value: Scalar
     N: CopPerfectMatrix
+
+    def _is_irrational(self) -> bool:
+        return self.value.parent() is not QQ
 
     def __repr__(self) -> str:
         new = len(set(self.N._points) - set(self.P._points))
@@ -53,7 +57,7 @@ class Step:
     _repr_latex_ = Displayed._repr_latex_
 
 
-class NeighbourWalker(Sealed):
+class NeighbourWalker(Sealed, Displayed):
     """A walk along the edges of the Ryshkov polyhedron, down <A,P>, until A is in V(P) or a witness turns up.
 
     INPUT:
@@ -197,7 +201,7 @@ class NeighbourWalker(Sealed):
     def save(self, path: Any) -> None:
         """Write the walk so far as JSON. The file is replaced in one step, so a failed save leaves it whole."""
         with shield_in_thread():
-            storage.write_text(path, storage.dumps(checkpoints.to_document(self)))
+            write_text(path, storage.dumps(checkpoints.to_document(self)))
 
     @classmethod
     def load(

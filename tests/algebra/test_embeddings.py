@@ -143,3 +143,10 @@ def test_the_deadline_bounds_the_conversion():
         is_copositive([[1, radicals()], [radicals(), 1]], timeout=0.2)
     with pytest.raises(Undecided, match="timeout"):
         short_vectors([[1]], radicals() - radicals(), timeout=0.2)
+
+
+def test_one_number_given_twice_stays_one_number():
+    polynomial = x**5 - 2 * (10**8 * x - 1) ** 2
+    root = polynomial.roots(AA, multiplicities=False)[0]
+    m = generator(polynomial, root, "m")
+    assert len(short_vectors([[root]], 4 * root)) == 2 and is_completely_positive([[m, root], [root, m]])

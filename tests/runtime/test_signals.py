@@ -96,6 +96,20 @@ PROGRAMS = {
                 threading.Timer(0.05, os.kill, (os.getpid(), number)).start()
                 assert type(raised(lambda: time.sleep(60))) is kind and all(F.verify() for F in future.result())
         """,
+    "a signal is not lost after another thread's call": """
+        threading.Timer(0.1, is_copositive, [[[1]]]).start()
+        threading.Timer(0.5, os.kill, (os.getpid(), 2)).start()
+        assert type(raised(lambda: time.sleep(30))) is KeyboardInterrupt
+        """,
+    "a signal that Sage has seen is not raised in another thread": """
+        def work():
+            signal.raise_signal(signal.SIGALRM)
+            answers.append(is_copositive([[1]]))
+        answers, thread = [], threading.Timer(0.1, work)
+        assert type(raised(lambda: (thread.start(), thread.join()))) is AlarmInterrupt
+        thread.join()
+        assert answers == [True]
+        """,
     "rational work needs no main thread": """
         assert in_thread(lambda: copositive_minimum([[6, -3], [-3, 2]], algorithm="partition"))[0] == 2
         for m in (2**61 - 1, 1000033 * 1000037, 10**40 + 7):
@@ -110,7 +124,7 @@ PROGRAMS = {
         proof, walker, path = cp_factorization(A), NeighbourWalker(A), farey.FareyPath(root)
         proof.save("proof.json")
         calls = [proof.verify, walker.run, lambda: is_copositive(A), lambda: load_certificate("proof.json")]
-        for call in [*calls, lambda: path.vectors(3), lambda: proof.save("other.json")]:
+        for call in [*calls, lambda: path.vectors(3), path.limit_direction, lambda: proof.save("other.json")]:
             error = raised(lambda: in_thread(call))
             assert type(error) is RuntimeError and "main thread" in str(error), error
         """,
@@ -118,10 +132,12 @@ PROGRAMS = {
         def work(k):
             root = NumberField(x**3 - k, "a", embedding=AA(k).nth_root(3)).gen()
             A = [[2, root], [root, 2]]
-            return cp_factorization(A), raised(lambda: cp_factorization([[1, root], [root, 1]])), NeighbourWalker(A)
+            walker, error = NeighbourWalker(A), raised(lambda: cp_factorization([[1, root], [root, 1]]))
+            return cp_factorization(A), error, walker, next(NeighbourWalker([[9, 2 * root], [2 * root, 2]]))
         with multiprocessing.get_context("fork").Pool(1) as pool:
-            proof, error, walker = pool.apply_async(work, [5]).get(60)
+            proof, error, walker, step = pool.apply_async(work, [5]).get(60)
         assert proof.verify() and error.witness.verify() and walker.run().matrix() == proof.matrix()
+        assert step.value > 0
         """,
     "threads leave no warnings filter": """
         A = examples.random_interior(13) * 10**3000
