@@ -4,7 +4,7 @@ import sys
 from types import ModuleType
 
 from .algebra.fields import RationalParts
-from .certificates.kinds import CPFactorization, SeparatingWitness
+from .certificates.factorization import CPFactorization, SeparatingWitness
 from .reading.values import RoundedInputWarning
 
 _PATHS: dict[str, list[type]] = {

@@ -5,13 +5,13 @@ from typing import Any
 from ._sage import AA, Matrix
 from .algebra.embeddings import in_number_field
 from .algebra.matrices import cleared, from_rows
-from .certificates.kinds import Certificate, CPFactorization, SeparatingWitness
+from .certificates.factorization import Certificate, CPFactorization, SeparatingWitness
 from .errors import NotCompletelyPositive, Undecided
 from .reading.values import symmetric_matrix
 from .runtime.budget import Budget, choice, count
 from .runtime.isolation import on_matrix
 from .search.core.shrink import few_terms, small_witness
-from .search.portfolio import Portfolio
+from .search.pipeline import Portfolio
 from .voronoi.walker import NeighbourWalker
 
 ALGORITHMS = ("auto", "simplex", "projection", "interior")

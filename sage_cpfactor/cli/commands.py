@@ -6,8 +6,8 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from ..certificates import documents, storage
-from ..certificates.kinds import CPFactorization
+from ..certificates import loading, storage
+from ..certificates.factorization import CPFactorization
 from ..copositivity import copositive_minimum, is_copositive
 from ..display import plural
 from ..errors import InvalidCertificate
@@ -23,7 +23,7 @@ def verify(options: Namespace) -> int:
     data = sys.stdin.buffer.read() if options.file == "-" else Path(options.file).read_bytes()
     try:
         with Budget(options.timeout) as budget:
-            certificate = documents.from_document(storage.loads(data, documents.KINDS), budget)
+            certificate = loading.from_document(storage.loads(data, loading.KINDS), budget)
     except InvalidCertificate as error:
         show(options, {"valid": False, "reason": str(error)}, f"invalid: {error}")
         return INVALID

@@ -13,8 +13,8 @@ from typing import Any
 
 from .._sage import Matrix
 from ..batch import as_they_finish, certify
-from ..certificates.documents import KINDS
-from ..certificates.kinds import LATEX_OPENING, CPFactorization, SeparatingWitness
+from ..certificates.factorization import LATEX_OPENING, CPFactorization, SeparatingWitness
+from ..certificates.loading import KINDS
 from ..certificates.storage import FORMAT
 from ..errors import NoIntegralFactorization, NotCompletelyPositive
 from ..integral.rounding import integral_factorization

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from .._sage import ZZ, Matrix
-from ..certificates import documents, storage
-from ..certificates.kinds import Certificate, CPFactorization
+from ..certificates import loading, storage
+from ..certificates.factorization import Certificate, CPFactorization
 from ..certificates.storage import Document, member
 from ..errors import NoIntegralFactorization, Undecided
 from ..integral.rounding import integral_factorization
@@ -81,8 +81,8 @@ class ResultsFile:
         document = json.loads(self._file.readline())
         try:
             with Budget() as budget:
-                stored = storage.checked(document["certificate"], documents.KINDS)
-                certificate = documents.from_document(stored, budget)
+                stored = storage.checked(document["certificate"], loading.KINDS)
+                certificate = loading.from_document(stored, budget)
             if self._integral and isinstance(certificate, CPFactorization):
                 if document.get("verdict") == _NO_INTEGRAL:  # which has no certificate, so the search must run again
                     outcome = attempt(lambda A, budget: integral_factorization(A, False, budget), A, timeout)

@@ -2,7 +2,7 @@
 
 from ..algebra.embeddings import common_field
 from ..algebra.matrices import cleared, from_rows
-from ..certificates.kinds import CPFactorization
+from ..certificates.factorization import CPFactorization
 from ..runtime.budget import Budget
 from ..voronoi.walker import NeighbourWalker
 from .core.block import Block

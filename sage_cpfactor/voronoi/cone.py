@@ -18,7 +18,7 @@ from ..algebra.matrices import (
     rank_one_coordinates,
 )
 from ..algebra.membership import locate
-from ..certificates.kinds import CPFactorization
+from ..certificates.factorization import CPFactorization
 from ..display import Displayed, latex_vector, plural
 from ..reading.values import symmetric_matrix
 from ..runtime.budget import Budget

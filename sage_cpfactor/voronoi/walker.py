@@ -21,7 +21,7 @@ from ..algebra.matrices import (
     pairs,
 )
 from ..certificates import storage
-from ..certificates.kinds import Certificate, CPFactorization, SeparatingWitness
+from ..certificates.factorization import Certificate, CPFactorization, SeparatingWitness
 from ..display import Displayed, brief, latex_matrix, plural
 from ..reading.values import symmetric_matrix
 from ..runtime.budget import Budget, choice, count, seconds

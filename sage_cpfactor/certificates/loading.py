@@ -8,7 +8,7 @@ from ..errors import InvalidCertificate
 from ..runtime.budget import Budget
 from ..runtime.isolation import interruptible
 from . import storage
-from .kinds import Certificate, CPFactorization, SeparatingWitness
+from .factorization import Certificate, CPFactorization, SeparatingWitness
 from .storage import Document, member
 
 KINDS = ("factorization", "witness")
