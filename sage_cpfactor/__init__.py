@@ -11,8 +11,9 @@ EXAMPLES::
 
 from . import _released, examples, farey  # noqa: F401
 from .batch import decide_many
-from .certificates.factorization import CPFactorization, SeparatingWitness
+from .certificates.factorization import CPFactorization
 from .certificates.loading import load_certificate
+from .certificates.witness import SeparatingWitness
 from .copositivity import copositive_minimum, is_copositive, short_vectors
 from .decide import cp_factorization, is_completely_positive
 from .errors import InvalidCertificate, NoIntegralFactorization, NotCompletelyPositive, Undecided

@@ -4,7 +4,8 @@ import sys
 from types import ModuleType
 
 from .algebra.fields import RationalParts
-from .certificates.factorization import CPFactorization, SeparatingWitness
+from .certificates.factorization import CPFactorization
+from .certificates.witness import SeparatingWitness
 from .reading.values import RoundedInputWarning
 
 _PATHS: dict[str, list[type]] = {

@@ -7,7 +7,8 @@ from typing import Any
 from ._sage import QQ, Matrix
 from .decide import ALGORITHMS, decide
 from .reading.values import symmetric_matrix
-from .runtime.budget import Budget, choice, count
+from .runtime.budget import Budget
+from .runtime.options import choice, count
 from .runtime.parallel import Job, attempt, run_all
 from .runtime.signals import unshielded_items
 

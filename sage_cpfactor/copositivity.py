@@ -10,8 +10,9 @@ from .copositive import enumeration, gaddum, partition, violation
 from .copositive.supports import ALL, MINIMUM
 from .display import brief
 from .reading.values import exact_number, symmetric_matrix
-from .runtime.budget import Budget, choice
+from .runtime.budget import Budget
 from .runtime.isolation import interruptible, on_matrix
+from .runtime.options import choice
 
 
 def is_copositive(

@@ -5,13 +5,16 @@ from typing import Any
 from ._sage import AA, Matrix
 from .algebra.embeddings import in_number_field
 from .algebra.matrices import cleared, from_rows
-from .certificates.factorization import Certificate, CPFactorization, SeparatingWitness
+from .certificates.base import Certificate
+from .certificates.factorization import CPFactorization
+from .certificates.witness import SeparatingWitness
 from .errors import NotCompletelyPositive, Undecided
 from .reading.values import symmetric_matrix
-from .runtime.budget import Budget, choice, count
+from .runtime.budget import Budget
 from .runtime.isolation import on_matrix
+from .runtime.options import choice, count
 from .search.core.shrink import few_terms, small_witness
-from .search.pipeline import Portfolio
+from .search.pipeline import Pipeline
 from .voronoi.walker import NeighbourWalker
 
 ALGORITHMS = ("auto", "simplex", "projection", "interior")
@@ -104,16 +107,18 @@ def _decided(
         return isinstance(found, CPFactorization), found
     exact = in_number_field(A)
     Q, denominator = cleared(exact)
-    proof = next(filter(None, Portfolio(algorithm, constructive, seed, budget).search(Q)), None)
-    if algorithm == "interior" and proof is not None and proof.witness is not None:
-        raise Undecided(f'algorithm="interior" can only say yes, but this matrix has a {proof.method}: use "auto"')
-    if proof is None:
+    finding = next(filter(None, Pipeline(algorithm, constructive, seed, budget).search(Q)), None)
+    if algorithm == "interior" and finding is not None and finding.witness is not None:
+        raise Undecided(f'algorithm="interior" can only say yes, but this matrix has a {finding.method}: use "auto"')
+    if finding is None:
         raise budget.undecided(f'the reach of algorithm="{algorithm}"')
-    if proof.witness is not None:
-        found = SeparatingWitness._unchecked(exact, from_rows(small_witness(proof.witness, Q, budget)), proof.method)
-    elif proof.terms is not None:
-        terms = [(c / denominator, v) for c, v in few_terms(proof.terms, len(Q), budget)]
-        found = CPFactorization._unchecked(exact, terms, proof.method)
+    if finding.witness is not None:
+        found = SeparatingWitness._unchecked(
+            exact, from_rows(small_witness(finding.witness, Q, budget)), finding.method
+        )
+    elif finding.terms is not None:
+        terms = [(c / denominator, v) for c, v in few_terms(finding.terms, len(Q), budget)]
+        found = CPFactorization._unchecked(exact, terms, finding.method)
     else:
         return True, None
     found._checked(budget)

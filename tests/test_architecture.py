@@ -1,6 +1,7 @@
 """Imports run one way, only one module knows Sage, and the public names are the documented ones."""
 
 import ast
+import re
 import subprocess
 import sys
 from graphlib import TopologicalSorter
@@ -26,10 +27,83 @@ def imports(name):
             yield from (full if (full := f"{base}.{alias.name}") in MODULES else base for alias in node.names)
 
 
-def test_imports_have_no_cycle():
-    graph = {name: set(imports(name)) & set(MODULES) for name in MODULES}
-    order = list(TopologicalSorter(graph).static_order())
-    assert order.index("sage_cpfactor.algebra.matrices") < order.index("sage_cpfactor.decide")
+# From the bottom to the top. A module imports only from its own layer and from those before it.
+LAYERS = [
+    "_sage",
+    "errors",
+    "runtime",
+    "algebra",
+    "display",
+    "checks",
+    "reading",
+    "copositive",
+    "certificates",
+    "copositivity",
+    "plotting",
+    "voronoi",
+    "search",
+    "decide",
+    "farey",
+    "integral",
+    "batch",
+    "examples",
+    "_released",
+    "cli",
+]
+SEARCH_LAYERS = [
+    "core",
+    "screens",
+    "witnesses",
+    "projection",
+    "rounding",
+    "irrational",
+    "walk",
+    "portfolio",
+    "pipeline",
+]
+
+
+def own_imports(name):
+    return {other for other in imports(name) if other in MODULES and other != "sage_cpfactor"}
+
+
+def place(name):
+    _, layer, *rest = name.split(".")
+    return LAYERS.index(layer), SEARCH_LAYERS.index(rest[0]) if layer == "search" and rest else -1
+
+
+def test_imports_follow_the_order_of_the_layers():
+    names = [name for name in MODULES if name != "sage_cpfactor"]
+    assert [(name, other) for name in names for other in own_imports(name) if place(other) > place(name)] == []
+    assert len(list(TopologicalSorter({name: own_imports(name) for name in names}).static_order())) == len(names)
+
+
+def test_the_checks_use_no_search_and_no_floats():
+    reached = {name for name in MODULES if name.startswith("sage_cpfactor.checks")}
+    while more := {other for name in reached for other in own_imports(name)} - reached:
+        reached |= more
+    assert not {other for name in reached for other in imports(name)} & {"numpy", "scipy", "highspy"}
+    assert max(map(place, reached))[0] == LAYERS.index("checks")
+
+
+def test_each_folder_is_small_and_says_what_it_may_import():
+    for folder in {path.parent for path in MODULES.values()}:
+        is_root = folder.name == "sage_cpfactor"
+        assert len([*folder.glob("*.py"), *folder.glob("*.pyx")]) <= (11 if is_root else 14)
+        assert is_root or "may import" in " ".join((folder / "__init__.py").read_text().split())
+
+
+def test_each_search_has_its_own_tests():
+    from sage_cpfactor.search.portfolio import PORTFOLIO
+
+    for module in {row.search.__module__ for rows in PORTFOLIO.values() for row in rows}:
+        *folders, name = module.split(".")[1:]
+        assert "assert_needs(" in ROOT.joinpath("tests", *folders, f"test_{name}.py").read_text()
+
+
+def test_completion_shows_only_public_names():
+    for module in (sage_cpfactor.examples, sage_cpfactor.farey):
+        assert [name for name in dir(module) if not name.startswith("_")] == sorted(module.__all__)
 
 
 def test_one_module_imports_sage():
@@ -50,6 +124,13 @@ def test_without_the_kernel_there_is_one_warning_and_the_same_answer():
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert done.stdout == "10\n" and done.stderr.count("without its compiled kernel") == 1
+
+
+def test_the_manual_names_only_files_that_exist():
+    for page in ("algorithms", "contributing"):
+        paths = re.findall(r"\| .*", (ROOT / "docs" / f"{page}.md").read_text())
+        for path in re.findall(r"`([a-z_/]+(?:/|\.py))`", " ".join(paths)):
+            assert path == "sage_cpfactor/" or list((ROOT / "sage_cpfactor").rglob(path.rstrip("/"))), path
 
 
 def test_every_public_name_is_in_the_manual():

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from math import isqrt
 
 from .._sage import QQ, ZZ, Matrix
-from ..copositive.supports import first_table, pivot
 from ..runtime.budget import Budget
 from ..runtime.isolation import interruptible
 from .linear import Forms, bit_size
 from .matrices import Point, Rows, cleared, from_rows, primitive
+from .pivoting import first_table, pivot
 
 
 def _effort(rows: Forms) -> float:

@@ -3,11 +3,11 @@
 from typing import Any
 
 from .._sage import ZZ
-from ..copositive.supports import column_vector, first_table, pivot
 from ..runtime.budget import Budget
 from ..runtime.isolation import interruptible
 from .linear import echelon_form
 from .matrices import Rows, cleared, from_rows, principal, spread
+from .pivoting import column_vector, first_table, pivot
 
 _ELIMINATION_ORDER = 16  # above this, a float proposal that is checked exactly beats exact elimination
 

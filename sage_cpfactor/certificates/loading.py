@@ -8,8 +8,10 @@ from ..errors import InvalidCertificate
 from ..runtime.budget import Budget
 from ..runtime.isolation import interruptible
 from . import storage
-from .factorization import Certificate, CPFactorization, SeparatingWitness
+from .base import Certificate
+from .factorization import CPFactorization
 from .storage import Document, member
+from .witness import SeparatingWitness
 
 KINDS = ("factorization", "witness")
 

@@ -1,4 +1,7 @@
-"""The ``cpfactor`` command: its arguments, and how errors become messages and exit statuses."""
+"""The ``cpfactor`` command: its arguments, and how errors become messages and exit statuses.
+
+This is the top layer: it may import all the others.
+"""
 
 import argparse
 import os

@@ -13,15 +13,18 @@ from typing import Any
 
 from .._sage import Matrix
 from ..batch import as_they_finish, certify
-from ..certificates.factorization import LATEX_OPENING, CPFactorization, SeparatingWitness
+from ..certificates.factorization import CPFactorization
 from ..certificates.loading import KINDS
 from ..certificates.storage import FORMAT
+from ..certificates.typesetting import LATEX_OPENING
+from ..certificates.witness import SeparatingWitness
 from ..errors import NoIntegralFactorization, NotCompletelyPositive
 from ..integral.rounding import integral_factorization
 from ..runtime.budget import Budget
 from ..runtime.files import is_stream
 from ..runtime.parallel import Job
 from ..runtime.signals import unshielded
+from ..voronoi import checkpoints
 from ..voronoi.walker import NeighbourWalker
 from .results import ResultsFile, certificate_of, to_line, verdict_of
 from .terminal import BAD_INPUT, DECIDED, UNDECIDED, explain, printable, read, say
@@ -37,7 +40,7 @@ def _integral(A: Matrix, budget: Budget) -> Any:
 def _walk(options: Namespace, A: Matrix, budget: Budget) -> Any:
     if os.path.exists(options.checkpoint):
         try:
-            walker = NeighbourWalker._load(options.checkpoint, None, budget)
+            walker = checkpoints.load(NeighbourWalker, options.checkpoint, None, budget)
         except ValueError as error:
             raise ValueError(f"cannot resume from {options.checkpoint}: {error}") from None
         if walker._A != A:
@@ -45,7 +48,7 @@ def _walk(options: Namespace, A: Matrix, budget: Budget) -> Any:
         say(f"resuming after step {len(walker.steps())}")
     else:
         walker = NeighbourWalker(A, seed=options.seed)
-    return walker._run_and_save(options.checkpoint, options.interval, budget)
+    return checkpoints.run_saving(walker, options.checkpoint, options.interval, budget)
 
 
 def _job(options: Namespace) -> Job:

@@ -8,7 +8,8 @@ from typing import Any
 from .. import examples
 from .._sage import AA, QQ, Matrix, matrix
 from ..algebra.matrices import inner_product
-from ..certificates.factorization import CPFactorization, SeparatingWitness
+from ..certificates.factorization import CPFactorization
+from ..certificates.witness import SeparatingWitness
 from ..copositivity import copositive_minimum, is_copositive
 from ..decide import cp_factorization, is_completely_positive
 from ..errors import InvalidCertificate, Undecided

@@ -8,7 +8,8 @@ from typing import Any
 
 from .._sage import ZZ, Matrix
 from ..certificates import loading, storage
-from ..certificates.factorization import Certificate, CPFactorization
+from ..certificates.base import Certificate
+from ..certificates.factorization import CPFactorization
 from ..certificates.storage import Document, member
 from ..errors import NoIntegralFactorization, Undecided
 from ..integral.rounding import integral_factorization

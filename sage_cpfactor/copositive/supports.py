@@ -1,58 +1,24 @@
 """The support table in plain Python: the readable reference for ``_kernel.pyx``, over any real field.
 
-Q is symmetric. For a support S with Q_SS positive definite and an index j outside S, let u be the vector with
-u_j = D = det Q_SS, zeros elsewhere outside S, and (Qu)_S = 0. Column j of the table of S holds u_i in the rows of S,
-and (Qu)_i in the other rows. These are integers if Q is integral, and Q[u] is D times the column's entry j.
+The tables themselves are those of ``algebra.pivoting``.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from math import inf, isqrt
-from operator import floordiv, truediv
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..algebra.fields import floor_quotient
 from ..algebra.matrices import Point, Rows, evaluate
+from ..algebra.pivoting import Spend, Table, column_vector, first_table, pivot
 
-Spend = Callable[[float], None]
 Range = tuple[int, int]
 
 # What `enumerate_vectors` is after.
 ALL, MINIMUM, BELOW = 0, 1, 2
 
 
-class Table(NamedTuple):
-    support: tuple[int, ...]
-    determinant: Any
-    columns: dict[int, list[Any]]
-
-
 class Impatient(Exception):
     """An enumeration used more effort than it was given."""
-
-
-def first_table(Q: Rows) -> Table:
-    return Table((), 1, dict(enumerate(Q)))
-
-
-def pivot(table: Table, k: int, wanted: Iterable[int], spend: Spend) -> Table:
-    """The ``wanted`` columns of the table of S + {k}. Every division is exact."""
-    D, lead = table.determinant, table.columns[k]
-    p = lead[k]
-    divide = floordiv if isinstance(p, int) else truediv
-    columns = {}
-    for j in wanted:
-        spend(len(lead))
-        column = table.columns[j]
-        columns[j] = [divide(p * x - y * column[k], D) for x, y in zip(column, lead)]
-        columns[j][k] = -column[k]
-    return Table((*table.support, k), p, columns)
-
-
-def column_vector(table: Table, k: int) -> list[Any]:
-    """The vector u that column k describes."""
-    u = [x if i in table.support else 0 for i, x in enumerate(table.columns[k])]
-    u[k] = table.determinant
-    return u
 
 
 def find_violation(Q: Rows, strict: bool, spend: Spend) -> list[Any] | None:

@@ -7,7 +7,7 @@ from typing import Any
 from .._sage import QQ, Matrix
 from ..algebra.matrices import Point, from_rows, frozen, integer_direction
 from ..reading.values import exact_number, symmetric_matrix
-from ..runtime.budget import count
+from ..runtime.options import count
 
 
 def _circulant(row: Sequence[Any]) -> Matrix:

@@ -19,12 +19,14 @@ from .._sage import (
     require_pari,
 )
 from ..algebra.matrices import frozen, integer_vectors
+from ..algebra.mediants import Basis, mediant, turned
 from ..display import Displayed, brief, plural
 from ..reading.values import exact_number
-from ..runtime.budget import Budget, count
+from ..runtime.budget import Budget
+from ..runtime.options import count
 from ..runtime.pickling import Sealed
 from ..runtime.signals import unshielded
-from ..voronoi.order_two import Basis, mediant, perfect_matrix, turned
+from ..voronoi.order_two import perfect_matrix
 from ..voronoi.perfect import CopPerfectMatrix
 
 

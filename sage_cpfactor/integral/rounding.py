@@ -5,8 +5,8 @@ from typing import Any
 
 from .._sage import QQ, ZZ, Matrix
 from ..algebra.matrices import Rows, cleared, components, from_rows, frozen, principal, spread
-from ..algebra.sums import weighted_sum
 from ..certificates.factorization import CPFactorization
+from ..checks.factorization import weighted_sum
 from ..decide import factorization
 from ..display import brief
 from ..errors import NoIntegralFactorization

@@ -1,4 +1,7 @@
-"""Pictures, as Sage graphics. The ``plot`` methods import these modules on first use."""
+"""Pictures, as Sage graphics. The ``plot`` methods import these modules on first use.
+
+It may import the layers up to ``algebra``.
+"""
 
 import tempfile
 from functools import partial

@@ -10,7 +10,7 @@ from typing import Any
 
 from .._sage import QQ, ZZ, Scalar, graphics
 from ..algebra.matrices import Point
-from ..voronoi.order_two import Basis, mediant, turned
+from ..algebra.mediants import Basis, mediant, turned
 from . import BLUE, FAINT, INK, ORANGE, RED, displayable
 
 _FIRST: Basis = ((1, 0), (0, 1))

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from math import cos, pi, sin
 from typing import Any
 
-from .._sage import Scalar, graphics
+from .._sage import Matrix, graphics
+from ..algebra.matrices import inner_product
 from . import BLUE, FAINT, INK, ORANGE, RED, displayable
 
 
@@ -19,9 +20,10 @@ def _by_step(values: Sequence[float], label: str, colour: str) -> Any:
     return picture
 
 
-def walk(values: Sequence[Scalar], sizes: Sequence[int]) -> Any:
+def walk(A: Matrix, vertices: Sequence[Any]) -> Any:
     """<A,P> and the number of minimal vectors at each vertex, side by side."""
     g = graphics()
+    values, sizes = [inner_product(A, P.matrix()) for P in vertices], [len(P._points) for P in vertices]
     largest = max(map(abs, values))
     scale = 1 if largest == 0 or 1e-100 < largest < 1e100 else largest
     title = "⟨A, P⟩" if scale == 1 else "⟨A, P⟩, relative to its largest"

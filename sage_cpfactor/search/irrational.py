@@ -5,7 +5,7 @@ factorization of M gives one of Q. Likewise a witness for a rational matrix near
 Between them, these settle any Q that is not on the boundary.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import count
 
 from .._sage import QQ, Scalar
@@ -13,10 +13,8 @@ from ..algebra.fields import rounded
 from ..algebra.matrices import Rows
 from ..runtime.budget import Budget
 from .core.block import Block
-from .core.finding import Proof, Search
-from .screens.exact import dominant_terms
-
-Decide = Callable[[Rows], Search]
+from .core.finding import Finding, Search
+from .screens.dominance import dominant_terms
 
 
 def _magnitude(x: Scalar) -> int:
@@ -45,22 +43,30 @@ def _neighbours(block: Block, side: int) -> Iterator[tuple[Rows, int, list[int]]
         yield M, bits, d
 
 
-def search(block: Block, side: int, decide: Decide, budget: Budget) -> Search:
+def from_inside(block: Block, budget: Budget) -> Search:
+    return _search(block, -1, budget)
+
+
+def from_outside(block: Block, budget: Budget) -> Search:
+    return _search(block, 1, budget)
+
+
+def _search(block: Block, side: int, budget: Budget) -> Search:
     """Look for a factorization from the ``side`` -1, or for a witness from the side +1."""
     if side < 0 and block.rank < block.n:
         return
     for M, bits, d in _neighbours(block, side):
         budget.spend(100 * block.n**2 * (1 + abs(bits) / 100))
-        for proof in decide(M):
-            if proof is not None:
+        for finding in block.solve(M):
+            if finding is not None:
                 break
             yield None
-        if proof is None:
+        if finding is None:
             continue
-        if side > 0 and proof.witness is not None:
-            yield proof
-        if side < 0 and proof.terms is not None:
+        if side > 0 and finding.witness is not None:
+            yield finding
+        if side < 0 and finding.terms is not None:
             unit = QQ(2) ** -bits
             gap = [[x - unit * m for x, m in zip(*rows)] for rows in zip(block.Q, M)]
-            yield Proof(proof.method, [(unit * c, v) for c, v in proof.terms] + dominant_terms(gap, d, budget))
+            yield Finding(finding.method, [(unit * c, v) for c, v in finding.terms] + dominant_terms(gap, d, budget))
         yield None

@@ -6,7 +6,7 @@ from ..certificates.factorization import CPFactorization
 from ..runtime.budget import Budget
 from ..voronoi.walker import NeighbourWalker
 from .core.block import Block
-from .core.finding import Proof, Search
+from .core.finding import Finding, Search
 from .core.schedule import patiently
 
 _HIGHEST_ORDER = 20  # beyond this, the walk's first cone alone costs more than the other searches
@@ -19,6 +19,6 @@ def search(block: Block, budget: Budget) -> Search:
     while (certificate := (yield from patiently(lambda: walker._advance(budget), budget))) is None:
         yield None
     if isinstance(certificate, CPFactorization):
-        yield Proof("simplex", list(zip(certificate._coefficients, certificate._points)))
+        yield Finding("simplex", list(zip(certificate._coefficients, certificate._points)))
     else:
-        yield Proof("simplex", witness=cleared(certificate.matrix())[0])
+        yield Finding("simplex", witness=cleared(certificate.matrix())[0])

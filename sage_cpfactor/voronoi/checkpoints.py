@@ -1,5 +1,6 @@
-"""A walk as a JSON document, and back. Reading one checks every step again."""
+"""Save a walk, also as it runs, and load it. Reading one checks every step again."""
 
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -11,8 +12,36 @@ from ..certificates import storage
 from ..certificates.storage import Document, member
 from ..errors import warn_caller
 from ..runtime.budget import Budget
-from ..runtime.files import is_stream, set_aside
+from ..runtime.files import is_stream, set_aside, write_text
+from ..runtime.signals import shield_in_thread, unshielded
 from .perfect import CopPerfectMatrix
+
+
+def save(walker: Any, path: Any) -> None:
+    with shield_in_thread():
+        write_text(path, storage.dumps(to_document(walker)))
+
+
+def load(cls: Any, path: Any, pivot: Callable[..., Any] | None, budget: Budget) -> Any:
+    with unshielded():
+        data = Path(path).expanduser().read_bytes()
+    return from_document(cls, storage.loads(data, ("walk",)), pivot, budget)
+
+
+def run_saving(walker: Any, path: Any, interval: float, budget: Budget) -> Any:
+    """Run the walk to its certificate. Save it every ``interval`` seconds, and whenever it stops."""
+    _protect(Path(path).expanduser(), walker)
+    save(walker, path)  # so that a bad path shows now, and not after hours
+    saved, due = len(walker._steps), time.monotonic() + interval
+    try:
+        while (certificate := walker._advance(budget)) is None:
+            if time.monotonic() >= due:
+                save(walker, path)
+                saved, due = len(walker._steps), time.monotonic() + interval
+    finally:
+        if saved < len(walker._steps):
+            save(walker, path)
+    return certificate
 
 
 def to_document(walker: Any) -> Document:
@@ -33,7 +62,7 @@ def to_document(walker: Any) -> Document:
     }
 
 
-def protect(path: Path, walker: Any) -> None:
+def _protect(path: Path, walker: Any) -> None:
     """Rename the file at the path, and warn, unless the walker has all that it holds."""
     if is_stream(path) or not path.exists() or not path.stat().st_size:
         return

@@ -5,7 +5,8 @@ from typing import Any
 from ..algebra.matrices import Point
 from ..algebra.semidefinite import negative_vector
 from ..display import Displayed, plural
-from ..runtime.budget import Budget, count
+from ..runtime.budget import Budget
+from ..runtime.options import count
 from ..runtime.parallel import run_all
 from .perfect import CopPerfectMatrix, span
 

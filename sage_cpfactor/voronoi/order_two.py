@@ -1,27 +1,12 @@
-"""The walk at order 2 in closed form, with a whole run of equal turns in one jump: the paper's Section 4.
-
-A ``Basis`` (u, w) has determinant 1, with u on the side of (1, 0). It stands for the cone of u, w and u + w.
-"""
+"""The walk at order 2 in closed form, with a whole run of equal turns in one jump: the paper's Section 4."""
 
 from typing import Any
 
 from ..algebra.fields import floor_quotient
 from ..algebra.matrices import Point, Rows
+from ..algebra.mediants import Basis, mediant, turned
 from ..runtime.budget import Budget
 from .perfect import CopPerfectMatrix
-
-Basis = tuple[Point, Point]
-
-
-def mediant(basis: Basis) -> Point:
-    (a, b), (c, d) = basis
-    return a + c, b + d
-
-
-def turned(basis: Basis, right: bool, steps: int) -> Basis:
-    """The basis after some equal steps. A right turn keeps u, and a left turn keeps w."""
-    (a, b), (c, d) = basis
-    return ((a, b), (c + steps * a, d + steps * b)) if right else ((a + steps * c, b + steps * d), (c, d))
 
 
 def perfect_matrix(basis: Basis) -> CopPerfectMatrix:

@@ -19,7 +19,8 @@ from ..algebra.matrices import (
 from ..copositivity import minimum
 from ..display import Displayed, latex_matrix, plural
 from ..reading.values import symmetric_matrix
-from ..runtime.budget import Budget, choice, count
+from ..runtime.budget import Budget
+from ..runtime.options import choice, count
 from .cone import VoronoiCone
 from .contiguous import ALGORITHMS, moved
 

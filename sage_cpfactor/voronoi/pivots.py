@@ -18,6 +18,21 @@ from .perfect import CopPerfectMatrix
 RULES = ("lp", "steepest", "random", "breadth_first")
 
 
+def choose(walker: Any, P: CopPerfectMatrix, optimal: Point, budget: Budget) -> tuple[CopPerfectMatrix, Rows]:
+    """The next edge of the walker, which is at P: its start and its ray. The linear program gave ``optimal``."""
+    rule = walker._pivot
+    if rule == "lp":
+        return P, from_functional(optimal)
+    if rule == "breadth_first":
+        return walker._frontier.next_edge(walker._a, budget)
+    forms = improving(P, walker._a, budget)
+    if callable(rule):
+        return P, by_user(rule, walker._A, P, forms, budget)
+    if rule == "random":
+        return P, at_random(forms, walker._seed, len(walker._steps))
+    return P, from_functional(forms[0])
+
+
 def improving(P: CopPerfectMatrix, a: RationalParts, budget: Budget) -> list[Point]:
     """The forms of the extreme rays R with <A,R> < 0, in the order of <A, R/|R|>: the steepest first."""
     weights = [2 if i == j else 1 for i, j in pairs(P._n)]

@@ -1,34 +1,21 @@
 """The paper's walk: Algorithm 1, with the two exits that Procedure 3 adds for general input."""
 
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from .._sage import QQ, Matrix, Scalar, latex, require_pari
 from ..algebra.fields import RationalParts
-from ..algebra.matrices import (
-    Point,
-    Rows,
-    coordinates,
-    from_functional,
-    from_rows,
-    frozen,
-    functional,
-    inner_product,
-    integer_direction,
-    pairs,
-)
-from ..certificates import storage
-from ..certificates.factorization import Certificate, CPFactorization, SeparatingWitness
+from ..algebra.matrices import Rows, coordinates, from_rows, frozen, functional, inner_product, integer_direction, pairs
+from ..certificates.base import Certificate
+from ..certificates.factorization import CPFactorization
+from ..certificates.witness import SeparatingWitness
 from ..display import Displayed, brief, latex_matrix, plural
 from ..reading.values import symmetric_matrix
-from ..runtime.budget import Budget, choice, count, seconds
-from ..runtime.files import write_text
+from ..runtime.budget import Budget
 from ..runtime.isolation import on_matrix
+from ..runtime.options import choice, count, seconds
 from ..runtime.pickling import Sealed
-from ..runtime.signals import shield_in_thread, unshielded
 from . import checkpoints, normaliz, pivots
 from .contiguous import ALGORITHMS
 from .perfect import CopPerfectMatrix
@@ -127,25 +114,13 @@ class NeighbourWalker(Sealed, Displayed):
         located = P.voronoi_cone()._locate(self._a, budget)  # Step 2
         if isinstance(located, list):  # Step 3
             return self._finish(CPFactorization._unchecked(A, located, "simplex"), budget)
-        P, R = self._choose(P, located, budget)  # Step 2(b)
+        P, R = pivots.choose(self, P, located, budget)  # Step 2(b)
         edge = P._edge(R, self._algorithm, budget)  # Step 2(d), which starts with the test of Step 2(c)
         if edge is None:
             return self._finish(SeparatingWitness._unchecked(A, from_rows(R), "simplex"), budget)
         budget.step()
         self._record(P, R, *edge)  # Step 2(e)
         return None
-
-    def _choose(self, P: CopPerfectMatrix, optimal: Point, budget: Budget) -> tuple[CopPerfectMatrix, Rows]:
-        if self._pivot == "lp":
-            return P, from_functional(optimal)
-        if self._pivot == "breadth_first":
-            return self._frontier.next_edge(self._a, budget)
-        forms = pivots.improving(P, self._a, budget)
-        if callable(self._pivot):
-            return P, pivots.by_user(self._pivot, self._A, P, forms, budget)
-        if self._pivot == "random":
-            return P, pivots.at_random(forms, self._seed, len(self._steps))
-        return P, from_functional(forms[0])
 
     def _record(self, P: CopPerfectMatrix, R: Rows, length: Scalar, N: CopPerfectMatrix) -> None:
         step = Step(P, frozen(from_rows(R)), length, inner_product(self._A, P.matrix()), N)
@@ -161,22 +136,6 @@ class NeighbourWalker(Sealed, Displayed):
     def _run(self, budget: Budget) -> Certificate:
         while (certificate := self._advance(budget)) is None:
             pass
-        return certificate
-
-    def _run_and_save(self, path: Any, interval: float, budget: Budget) -> Certificate:
-        checkpoints.protect(Path(path).expanduser(), self)
-        self.save(path)  # so that a bad path shows now, and not after hours
-        saved, due = len(self._steps), time.monotonic() + interval
-        try:
-            while (certificate := self._advance(budget)) is None:
-                if time.monotonic() >= due:
-                    self.save(path)
-                    saved, due = len(self._steps), time.monotonic() + interval
-        except BaseException:
-            self.save(path)
-            raise
-        if saved < len(self._steps):
-            self.save(path)
         return certificate
 
     def run(
@@ -196,12 +155,13 @@ class NeighbourWalker(Sealed, Displayed):
         """
         interval = seconds(interval, "interval")
         with Budget(timeout, progress, max_steps) as budget:
-            return self._run(budget) if checkpoint is None else self._run_and_save(checkpoint, interval, budget)
+            return (
+                self._run(budget) if checkpoint is None else checkpoints.run_saving(self, checkpoint, interval, budget)
+            )
 
     def save(self, path: Any) -> None:
         """Write the walk so far as JSON. The file is replaced in one step, so a failed save leaves it whole."""
-        with shield_in_thread():
-            write_text(path, storage.dumps(checkpoints.to_document(self)))
+        checkpoints.save(self, path)
 
     @classmethod
     def load(
@@ -217,13 +177,7 @@ class NeighbourWalker(Sealed, Displayed):
         A file cannot hold a pivot function, so a walk that had one needs it again as ``pivot``.
         """
         with Budget(timeout, progress) as budget:
-            return cls._load(path, pivot, budget)
-
-    @classmethod
-    def _load(cls, path: Any, pivot: Callable[..., Any] | None, budget: Budget) -> "NeighbourWalker":
-        with unshielded():
-            data = Path(path).expanduser().read_bytes()
-        return checkpoints.from_document(cls, storage.loads(data, ("walk",)), pivot, budget)
+            return checkpoints.load(cls, path, pivot, budget)
 
     def __iter__(self) -> Iterator[Step]:
         return self
@@ -256,7 +210,7 @@ class NeighbourWalker(Sealed, Displayed):
             >>> walker.outer_approximation().contains([1, 2, 3])
             False
         """
-        bounds = [P.matrix() for P in (self._start, *(step.N for step in self._steps))]
+        bounds = [P.matrix() for P in self._vertices()]
         if isinstance(self._certificate, SeparatingWitness):
             bounds.append(self._certificate.matrix())
         with Budget(timeout, progress) as budget:
@@ -268,8 +222,10 @@ class NeighbourWalker(Sealed, Displayed):
         """<A,P> and the size of the Voronoi cone at each step so far, as Sage graphics."""
         from ..plotting import walks
 
-        vertices = [self._start, *(step.N for step in self._steps)]
-        return walks.walk([inner_product(self._A, P.matrix()) for P in vertices], [len(P._points) for P in vertices])
+        return walks.walk(self._A, self._vertices())
+
+    def _vertices(self) -> list[CopPerfectMatrix]:
+        return [self._start, *(step.N for step in self._steps)]
 
     def _state(self) -> str:
         if self._certificate is None:

@@ -5,27 +5,12 @@ from fractions import Fraction
 
 import oracles
 import pytest
+from searches import check, shifted
 
 from sage_cpfactor import Undecided, cp_factorization, examples, is_completely_positive
 from sage_cpfactor.runtime.budget import Budget
 
 TINY = Fraction(1, 10**30)
-
-
-def check(A, expected, algorithm="auto", method=None, **options):
-    verdict, certificate = is_completely_positive(A, certificate=True, algorithm=algorithm, max_steps=5000, **options)
-    assert verdict is expected
-    oracles.assert_proves(A, certificate, expected)
-    assert method is None or certificate.method() == method
-    return certificate
-
-
-def shifted(A, step):
-    return [[x + step * (1 + (i == j)) for j, x in enumerate(row)] for i, row in enumerate(oracles.rows_of(A))]
-
-
-def cycle(n, diagonal):
-    return [[diagonal if i == j else int((i - j) % n in (1, n - 1)) for j in range(n)] for i in range(n)]
 
 
 FAMILIES = {
@@ -50,24 +35,6 @@ def test_families_in_disguise(name, seed):
     check(oracles.disguised(random.Random(seed), make(seed=seed)), expected)
 
 
-@pytest.mark.parametrize(
-    ("A", "expected", "method"),
-    [
-        ([[1, 0, -1], [0, 1, 0], [-1, 0, 2]], False, "negative entry"),
-        ([[1, 1, 0], [1, 1, 1], [0, 1, 1]], False, "negative eigenvalue"),
-        (cycle(9, Fraction(19, 10)), False, "triangle-free graph"),
-        (cycle(9, 2), True, "diagonal dominance"),
-        (examples.random_near_boundary(-TINY), False, "Horn witness"),
-        (examples.random_low_rank(30, 2), True, "Cholesky elimination"),
-        (examples.random_low_rank(20, 7), True, "short vectors"),
-        (examples.random_interior(20), True, "interior"),
-        (examples.bomze_schachinger_ullrich(), True, "projection"),
-    ],
-)
-def test_the_certificate_names_its_method(A, expected, method):
-    check(A, expected, method=method)
-
-
 def test_small_integer_matrices_agree_across_algorithms():
     rng, verdicts = random.Random(0), []
     for _ in range(60):
@@ -79,66 +46,6 @@ def test_small_integer_matrices_agree_across_algorithms():
         check(A, verdicts[-1])
         check(A, verdicts[-1], "projection")
     assert 10 < sum(verdicts) < 50
-
-
-@pytest.mark.parametrize(
-    ("A", "expected"),
-    [
-        (examples.ten_days(), True),
-        (examples.interior(), True),
-        (examples.random_sparse(30), True),
-        (examples.not_cp(), False),
-        (examples.random_not_cp(8), False),
-        # Singular, so that the witness has to be extended from the range to the whole orthant.
-        (oracles.gram([[1, 1, 0, 0, 0], [0, 1, 1, 0, 0], [0, 0, 1, 1, 0], [1, 0, 0, 0, 1]], [1, 1, 1, 1]), True),
-        (oracles.gram([[1, 1, 0, 0, 1], [0, 1, 1, 0, -1], [0, 0, 1, 1, 1], [0, 0, 0, 1, 0]]), False),
-    ],
-)
-def test_projection_alone(A, expected):
-    check(A, expected, "projection", "projection")
-
-
-@pytest.mark.parametrize(
-    "A",
-    [
-        examples.ten_days(),
-        examples.random_interior(4),
-        examples.random_interior(25),
-        examples.random_low_rank(16, 6),
-        shifted(examples.random_low_rank(8, 3), TINY),
-        examples.random_sparse(40),
-        examples.random_sparse(30, clique=4) + 1,
-    ],
-)
-def test_interior_rounding_alone(A):
-    check(A, True, "interior", "interior")
-
-
-def with_zeros(n, zeros, seed):
-    """Dense, but for the entries (0, 1), (2, 3), ... So it has 2^zeros maximal cliques."""
-    rng = random.Random(seed)
-    vectors = [rng.choices(range(1, 10), k=n) for _ in range(4 * n)]
-    for v in vectors:
-        for k in range(zeros):
-            v[2 * k + rng.randrange(2)] = 0
-    return oracles.disguised(rng, oracles.gram(vectors))
-
-
-@pytest.mark.parametrize(("n", "zeros"), [(14, 3), (30, 1), (24, 11)])
-@pytest.mark.parametrize("algorithm", ["auto", "interior"])
-def test_dense_matrices_with_zero_entries(n, zeros, algorithm):
-    verdict, proof = is_completely_positive(
-        A := with_zeros(n, zeros, n), certificate=True, algorithm=algorithm, max_steps=20
-    )
-    oracles.assert_proves(A, proof, True)
-    assert verdict and len(proof) <= n * (n + 1) // 2
-
-
-@pytest.mark.parametrize(("n", "digits"), [(8, 30), (16, 16), (16, 400)])
-def test_an_entry_that_is_nearly_zero(n, digits):
-    A = [[3 if i == j else int(i // 2 != j // 2 or i > 5) for j in range(n)] for i in range(n)]
-    A[0][1] = A[1][0] = Fraction(1, 10**digits)
-    check(A, True)
 
 
 def test_a_search_that_would_not_fit_in_memory_leaves_the_others_running(monkeypatch):

@@ -1,6 +1,6 @@
 """One connected block of the user's matrix, and what the searches need to know about it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +10,7 @@ from ...algebra.linear import bit_size, echelon_form, kernel_basis
 from ...algebra.matrices import Point, Rows, cleared, from_rows
 from ...runtime.budget import Budget
 from ...runtime.isolation import interruptible
+from .finding import Search
 
 
 class Block:
@@ -19,8 +20,9 @@ class Block:
     The entries are integers, except for the few screens that also work over a real field.
     """
 
-    def __init__(self, Q: Rows, budget: Budget) -> None:
-        self.Q, self.n, self._budget = Q, len(Q), budget
+    def __init__(self, Q: Rows, seed: int, solve: Callable[..., Search], budget: Budget) -> None:
+        """``solve(M)`` or ``solve(M, algorithm)`` is the whole search for another matrix, such as a remainder."""
+        self.Q, self.n, self.seed, self.solve, self._budget = Q, len(Q), seed, solve, budget
         self.rational = isinstance(Q[0][0], int)
 
     @cached_property

@@ -8,12 +8,15 @@ from ...algebra.matrices import Rows
 Terms = list[tuple[Any, tuple[Any, ...]]]
 
 
-class Proof(NamedTuple):
-    """A witness; or the terms of a factorization; or neither, if a theorem says that a factorization exists."""
+class Finding(NamedTuple):
+    """A witness; or the terms of a factorization; or neither, if a theorem says that a factorization exists.
+
+    It becomes a certificate only once it has been checked.
+    """
 
     method: str
     terms: Terms | None = None
     witness: Rows | None = None
 
 
-Search = Iterator[Proof | None]
+Search = Iterator[Finding | None]

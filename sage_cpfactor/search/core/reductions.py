@@ -1,4 +1,4 @@
-"""From the user's matrix to its blocks, and from their proofs back: zero rows, components and scaling."""
+"""From the user's matrix to its blocks, and from their findings back: zero rows, components and scaling."""
 
 from collections.abc import Callable, Sequence
 from math import lcm
@@ -8,7 +8,7 @@ import gmpy2
 from ..._sage import QQ, Scalar
 from ...algebra.matrices import Rows, components, principal, spread
 from ...runtime.budget import Budget
-from .finding import Proof, Search, Terms
+from .finding import Finding, Search, Terms
 from .schedule import Entry, in_turns
 
 _SMALL_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47)
@@ -46,16 +46,18 @@ def descaled(Q: Rows, budget: Budget) -> tuple[Rows, list[int], Scalar]:
     return M, d, QQ(c)
 
 
-def rescaled(proof: Proof, d: Sequence[int], c: Scalar) -> Proof:
-    """A proof for M as one for the matrix c d_i d_j M_ij."""
-    if proof.witness is not None:
-        multiple = lcm(*(x for x, row in zip(d, proof.witness) if any(row)))
+def rescaled(finding: Finding, d: Sequence[int], c: Scalar) -> Finding:
+    """A finding for M as one for the matrix c d_i d_j M_ij."""
+    if finding.witness is not None:
+        multiple = lcm(*(x for x, row in zip(d, finding.witness) if any(row)))
         e = [multiple // x for x in d]
-        return proof._replace(witness=[[x * s * t for x, t in zip(row, e)] for row, s in zip(proof.witness, e)])
-    if proof.terms is None:
-        return proof
+        return finding._replace(witness=[[x * s * t for x, t in zip(row, e)] for row, s in zip(finding.witness, e)])
+    if finding.terms is None:
+        return finding
     plain = max(d) == 1
-    return proof._replace(terms=[(c * a, v if plain else tuple(x * s for x, s in zip(v, d))) for a, v in proof.terms])
+    return finding._replace(
+        terms=[(c * a, v if plain else tuple(x * s for x, s in zip(v, d))) for a, v in finding.terms]
+    )
 
 
 def padded(W: Rows, indices: Sequence[int], n: int) -> Rows:
@@ -74,21 +76,21 @@ def by_blocks(Q: Rows, solve: Callable[[Rows], Search], budget: Budget) -> Searc
         budget.spend(n / 20)
         graph.append([j for j, x in enumerate(row) if x])
     blocks = [indices for indices in components(graph) if graph[indices[0]]]
-    proofs: dict[int, Proof] = {}
+    findings: dict[int, Finding] = {}
     for found in in_turns([Entry(solve(principal(Q, indices))) for indices in blocks], budget):
         if found is not None:
-            k, proofs[k] = found
-            if (W := proofs[k].witness) is not None:
-                yield proofs[k]._replace(witness=padded(W, blocks[k], n))
+            k, findings[k] = found
+            if (W := findings[k].witness) is not None:
+                yield findings[k]._replace(witness=padded(W, blocks[k], n))
                 return
         yield None
-    if len(proofs) < len(blocks):
+    if len(findings) < len(blocks):
         return
-    method = ", ".join(sorted({proof.method for proof in proofs.values()})) or "zero matrix"
-    if any(proof.terms is None for proof in proofs.values()):
-        yield Proof(method)
+    method = ", ".join(sorted({finding.method for finding in findings.values()})) or "zero matrix"
+    if any(finding.terms is None for finding in findings.values()):
+        yield Finding(method)
         return
     terms: Terms = []
     for k, indices in enumerate(blocks):
-        terms += [(c, v if len(indices) == n else spread(v, indices, n)) for c, v in proofs[k].terms or []]
-    yield Proof(method, terms)
+        terms += [(c, v if len(indices) == n else spread(v, indices, n)) for c, v in findings[k].terms or []]
+    yield Finding(method, terms)

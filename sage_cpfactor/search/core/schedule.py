@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
 from ...runtime.budget import Budget, TurnOver
-from .finding import Proof, Search
+from .finding import Finding, Search
 
 T = TypeVar("T")
 
@@ -15,24 +15,24 @@ class Entry(NamedTuple):
     share: float = 1
 
 
-def in_turns(entries: Sequence[Entry], budget: Budget) -> Iterator[tuple[int, Proof] | None]:
-    """Always advance the search that has had the least effort. Yield each one's first proof, with its position."""
+def in_turns(entries: Sequence[Entry], budget: Budget) -> Iterator[tuple[int, Finding] | None]:
+    """Always advance the search that has had the least effort. Yield each one's first finding, with its position."""
     clocks = {k: entry.delay for k, entry in enumerate(entries)}
     while clocks:
         k = min(clocks, key=clocks.__getitem__)
         before = budget.effort
         try:
-            proof = next(entries[k].search)
+            finding = next(entries[k].search)
         except StopIteration:
             del clocks[k]
             continue
         clocks[k] += (1 + budget.effort - before) / entries[k].share
-        if proof is not None:
+        if finding is not None:
             del clocks[k]
-        yield None if proof is None else (k, proof)
+        yield None if finding is None else (k, finding)
 
 
-def first_proof(entries: Sequence[Entry], budget: Budget) -> Search:
+def first_finding(entries: Sequence[Entry], budget: Budget) -> Search:
     """The searches as one search."""
     return (found and found[1] for found in in_turns(entries, budget))
 
@@ -46,3 +46,24 @@ def patiently(attempt: Callable[[], T], budget: Budget, effort: float = 3e4) -> 
         except TurnOver:
             effort *= 4
         yield None
+
+
+def fallible(name: str, search: Search, budget: Budget) -> Search:
+    """The search, but an overflow, a failed solver or a lack of memory ends it quietly, as if it had found nothing."""
+    import numpy as np
+
+    from ...algebra.floats import one_thread
+
+    while True:
+        try:
+            with np.errstate(all="ignore"), one_thread(budget):
+                finding = next(search)
+        except StopIteration:
+            return
+        except MemoryError as error:
+            budget.report(name, f"ended for lack of memory. {error}".strip())
+            return
+        except (ArithmeticError, ValueError):  # NumPy's LinAlgError is a ValueError
+            budget.report(name, "ended by the limits of floating point")
+            return
+        yield finding

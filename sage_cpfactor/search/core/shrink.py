@@ -1,12 +1,15 @@
 """Make a certificate fit to print: a witness with a small support and small entries, a factorization with few terms."""
 
+from collections.abc import Callable, Sequence
 from math import gcd, isqrt
 from typing import Any
 
 from ..._sage import QQ
 from ...algebra.embeddings import common_field
+from ...algebra.fields import integer_approximations
+from ...algebra.lattices import simpler_directions
 from ...algebra.linear import bit_size
-from ...algebra.matrices import Rows, dot, integer_direction, pairs, principal
+from ...algebra.matrices import Point, Rows, dot, integer_direction, pairs, principal
 from ...algebra.membership import caratheodory
 from ...copositive.violation import violating_vector
 from ...runtime.budget import Budget
@@ -66,6 +69,12 @@ def _rounded(W: Rows, Q: Rows, budget: Budget) -> Rows | None:
                 return rounded
         k += 1 + k // 16 if k < 10**6 else k * k
     return None
+
+
+def simplest(x: Sequence[Any], accept: Callable[[Point], bool], budget: Budget) -> Point:
+    """A short integer vector that passes a test which holds for all directions near that of x."""
+    close = next(filter(accept, budget.metered(integer_approximations(x), len(x) ** 2 / 10)))
+    return next(filter(accept, budget.metered(simpler_directions(close, budget), len(x) ** 2 / 10)))
 
 
 def few_terms(terms: Terms, n: int, budget: Budget) -> Terms:

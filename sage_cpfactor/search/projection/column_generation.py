@@ -18,7 +18,7 @@ from ...algebra.membership import Weights, locate
 from ...runtime.budget import Budget
 from ..core import polish
 from ..core.block import Block
-from ..core.finding import Proof, Search
+from ..core.finding import Finding, Search
 from ..core.region import Region
 from ..core.schedule import patiently
 from ..witnesses import separation
@@ -30,17 +30,17 @@ _NEGLIGIBLE = 1e-11  # an error below this is the floats' own
 _MOST_EXACT_ROWS = 120
 
 
-def search(block: Block, seed: int, budget: Budget) -> Search:
+def search(block: Block, budget: Budget) -> Search:
     budget.report("projection", "listing the cliques and the range")
     region = yield from patiently(lambda: Region(block, budget), budget, 1e5 + block.n**3)
     if not region.generators:  # no vector at all can take part
         negative = [[-(i == j) for j in range(block.n)] for i in range(block.n)]
         W = yield from patiently(lambda: separation.extended(negative, region, budget), budget)
-        yield Proof("projection", witness=W) if isinstance(W, list) else None
+        yield Finding("projection", witness=W) if isinstance(W, list) else None
         return
     pool = new_pool(region, budget)
     budget.request(24 * pool.dimension**2)
-    pricing, rng = Pricing(region, budget), np.random.default_rng(seed)
+    pricing, rng = Pricing(region, budget), np.random.default_rng(block.seed)
     yield from _start(pool, region, budget)
     polished = 1.0
     for rounds in count(1):
@@ -86,7 +86,7 @@ def _start(pool: Pool, region: Region, budget: Budget) -> Search:
             pool.add([v] if region.holds(v) else [])
 
 
-def _solved(fit: Fit, pool: Pool, block: Block, budget: Budget) -> Proof | None:
+def _solved(fit: Fit, pool: Pool, block: Block, budget: Budget) -> Finding | None:
     """The exact weights on the vectors in use, if they are nonnegative."""
     indices = block.pivots if block.is_positive else range(block.n)  # a vector of the range is known from these
     target = {(i, j): block.Q[i][j] for i, j in combinations_with_replacement(indices, 2) if block.Q[i][j]}
@@ -98,20 +98,20 @@ def _solved(fit: Fit, pool: Pool, block: Block, budget: Budget) -> Proof | None:
     weights = solve_sparse(columns, target, budget)
     if weights is None or min(weights) < 0:
         return None
-    return Proof("projection", [(c, v) for c, v in zip(weights, vectors) if c])
+    return Finding("projection", [(c, v) for c, v in zip(weights, vectors) if c])
 
 
-def _offer(W: Rows | None, pool: Pool, region: Region, effort: float, budget: Budget) -> Generator[Proof, None, int]:
+def _offer(W: Rows | None, pool: Pool, region: Region, effort: float, budget: Budget) -> Generator[Finding, None, int]:
     """Yield the witness that W extends to; or add the vector that refutes it, and say whether that was new."""
     outcome = W and budget.within(effort, lambda: separation.extended(W, region, budget))
     if isinstance(outcome, list):
-        yield Proof("projection", witness=outcome)
+        yield Finding("projection", witness=outcome)
     return pool.add([outcome]) if isinstance(outcome, tuple) else 0
 
 
 def _separate(
     fit: Fit, least: float, pool: Pool, region: Region, rounds: int, budget: Budget
-) -> Generator[Proof, None, int]:
+) -> Generator[Finding, None, int]:
     """W - mu J is copositive for the least value mu of W. Go halfway on to where it stops separating, for slack."""
     block, effort = region.block, 2e4 * rounds**1.5
     C = block.scaling.matrix
@@ -121,7 +121,7 @@ def _separate(
         if np.abs(fit.W[np.ix_(heaviest, heaviest)]).sum() > np.abs(fit.W).sum() / 2 and block.n > 12:
             W = separation.on_few_indices(block.scaling.form(fit.W), heaviest, block, budget)
             if W is not None:
-                yield Proof("projection", witness=W)
+                yield Finding("projection", witness=W)
     if affordable <= -2 * least:
         return 0
     return (yield from _offer(block.scaling.form(fit.W + (affordable - 2 * least) / 3), pool, region, effort, budget))
@@ -140,7 +140,7 @@ def _polish(fit: Fit, pool: Pool, region: Region, budget: Budget) -> int:
     )
 
 
-def _exactly(fit: Fit, pool: Pool, region: Region, budget: Budget) -> Generator[Proof | None, None, int]:
+def _exactly(fit: Fit, pool: Pool, region: Region, budget: Budget) -> Generator[Finding | None, None, int]:
     """One round in exact arithmetic, for a block that is closer to the boundary than floats can tell."""
     block = region.block
     if pool.dimension > _MOST_EXACT_ROWS:
@@ -149,14 +149,14 @@ def _exactly(fit: Fit, pool: Pool, region: Region, budget: Budget) -> Generator[
     if block.n <= 12:
         yield from _offer(separation.tangent(heavy, block, budget), pool, region, 1e5, budget)
     outcome = yield from patiently(lambda: _located(pool.vectors, block, budget), budget, 3e5)
-    if isinstance(outcome, Proof):
+    if isinstance(outcome, Finding):
         yield outcome
         return 0
     added = yield from _offer(outcome, pool, region, 1e6, budget)
     return added + (yield from _offer(separation.raised(outcome, block.Q), pool, region, 1e6, budget))
 
 
-def _located(vectors: Sequence[Point], block: Block, budget: Budget) -> Proof | Rows:
+def _located(vectors: Sequence[Point], block: Block, budget: Budget) -> Finding | Rows:
     """A factorization on these vectors, or a form that is nonnegative on them and negative on the block."""
     places = [(i, j) for i, j in combinations_with_replacement(block.pivots, 2) if block.Q[i][j]]
     columns = [[v[i] * v[j] for i, j in places] for v in vectors]
@@ -170,7 +170,7 @@ def _located(vectors: Sequence[Point], block: Block, budget: Budget) -> Proof | 
     else:
         answer = locate(columns, RationalParts([QQ(x) for x in target]), budget)
     if isinstance(answer, dict):
-        return Proof("projection", [(c, vectors[j]) for j, c in answer.items()])
+        return Finding("projection", [(c, vectors[j]) for j, c in answer.items()])
     W = [[0] * block.n for _ in range(block.n)]
     for k, x in zip(kept, answer):
         i, j = places[k]

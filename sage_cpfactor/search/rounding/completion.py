@@ -8,11 +8,11 @@ import numpy as np
 from ..._sage import QQ
 from ...algebra.floats import Array
 from ...algebra.matrices import Rows, cleared, from_rows, spread
-from ...algebra.sums import weighted_sum
+from ...checks.factorization import weighted_sum
 from ...runtime.budget import Budget
 from ..core.block import Block
-from ..core.finding import Proof, Terms
-from ..screens.exact import dominant_terms
+from ..core.finding import Finding, Terms
+from ..screens.dominance import dominant_terms
 
 Star = tuple[int, list[int]]  # an index, and a clique of its neighbours
 
@@ -25,7 +25,7 @@ def rest_of(terms: Terms, block: Block, budget: Budget) -> tuple[Rows, int]:
 
 def completed(
     X: Array, slack: float, block: Block, budget: Budget, stars: Sequence[Star] = (), lead: float = 0
-) -> Proof | None:
+) -> Finding | None:
     """Round the rows of X finely enough to keep most of ``slack``, and factor what is left by diagonal dominance.
 
     That takes a term for each edge. But first one term clears all the edges of a star, at the price of ``lead`` on
@@ -42,4 +42,4 @@ def completed(
     if stars:
         rest, denominator = rest_of(terms, block, budget)
     terms += [(c / denominator, v) for c, v in dominant_terms(rest, [1 << (max(shifts) - s) for s in shifts], budget)]
-    return Proof("interior", terms) if all(c > 0 and min(v) >= 0 for c, v in terms) else None
+    return Finding("interior", terms) if all(c > 0 and min(v) >= 0 for c, v in terms) else None

@@ -1,8 +1,8 @@
 """Exact rounding of a numerical factorization, for a definite block with zeros and large cliques. It can only say yes.
 
-This is the reflect-reflect iteration of ``interior``, where the orthant gives way to the nonnegative vectors whose
-support is a clique. So the vectors choose their own cliques. Their zeros are met only in the limit, hence the floats
-aim at Q - E, and a small E takes up their error.
+This is the reflect-reflect iteration of ``positive_factor``, where the orthant gives way to the nonnegative vectors
+whose support is a clique. So the vectors choose their own cliques. Their zeros are met only in the limit, hence the
+floats aim at Q - E, and a small E takes up their error.
 """
 
 from collections.abc import Callable, Generator
@@ -23,7 +23,7 @@ _MOST_CLIQUES = 1000  # above this, a vector takes its clique greedily
 _STRONG = 1e-3  # an entry, at unit diagonal, that can bear what the stars take from it
 
 
-def search(block: Block, seed: int, budget: Budget) -> Search:
+def search(block: Block, budget: Budget) -> Search:
     C, n = block.scaling.matrix, block.n
     # A sparse graph takes many vectors, and each iteration here is dense.
     if np.count_nonzero(C) < n * n / 4 or block.smallest_eigenvalue < 1e-10:
@@ -33,7 +33,7 @@ def search(block: Block, seed: int, budget: Budget) -> Search:
     stars, degrees = _stars(block, budget), np.count_nonzero(C, axis=1)
     lead = 8 * degrees.max()
     diagonal = 3 * degrees + lead * np.bincount([i for i, _ in stars], minlength=n)
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(block.seed)
     for attempt in count():
         budget.report("interior on cliques", f"attempt {attempt + 1}")
         budget.step()

@@ -8,8 +8,6 @@ from collections.abc import Generator
 from functools import partial
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from ...algebra.floats import Array
 from ...runtime.budget import Budget
@@ -62,6 +60,8 @@ class Descent:
 
     def _step(self, r: Array, damping: float) -> Array:
         """Solve (J^T J + B) step = -J^T r, where B is block diagonal, by Woodbury's identity."""
+        from scipy import sparse
+
         x, a, b = self._x, self._a, self._b
         J = sparse.csr_matrix((2 * self._share * x[b], (self._equation, a)), shape=(len(r), len(x)))
         gradient = J.T @ r
@@ -80,4 +80,6 @@ class Descent:
 
 
 def _solve(system: Array, right: Array) -> Array:
+    from scipy.sparse.linalg import splu
+
     return splu(system, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}).solve(right)

@@ -16,7 +16,7 @@ from ...algebra.matrices import Rows, cleared, from_rows
 from ...runtime.budget import Budget
 from ...runtime.isolation import interruptible
 from ..core.block import Block
-from ..core.finding import Proof, Search, Terms
+from ..core.finding import Finding, Search, Terms
 from ..core.schedule import patiently
 from . import remainder
 
@@ -43,10 +43,10 @@ class _Frame:
         return self.scaling.rounded(columns.T, bits)
 
 
-def search(block: Block, seed: int, budget: Budget) -> Search:
+def search(block: Block, budget: Budget) -> Search:
     """The block must have no zero entry."""
     frame = yield from patiently(lambda: _Frame(block, budget), budget, 1e5 + block.n**3)
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(block.seed)
     for attempt in count():
         budget.report("interior", f"attempt {attempt + 1}")
         budget.step()
@@ -59,7 +59,7 @@ def search(block: Block, seed: int, budget: Budget) -> Search:
             terms = interruptible(lambda U=rotation: _round(frame, U, budget), budget, quick=quick)  # type: ignore[misc]
             budget.spend(2000 + 20 * block.n**2)
             if terms is not None:
-                yield Proof("interior", terms)
+                yield Finding("interior", terms)
 
 
 def _reflections(

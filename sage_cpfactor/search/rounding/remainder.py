@@ -4,7 +4,7 @@ from ..._sage import QQ, Matrix
 from ...algebra.matrices import cleared, spread
 from ...runtime.budget import Budget
 from ..core.finding import Terms
-from ..screens.exact import dominant_terms
+from ..screens.dominance import dominant_terms
 
 
 def diagonal_weight(r: int) -> int:

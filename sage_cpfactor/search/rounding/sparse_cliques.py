@@ -6,7 +6,6 @@ where the residual stays. There the vectors have no freedom and converge with ep
 taken off, and the rest of Q is a new and smaller problem.
 """
 
-from collections.abc import Callable
 from fractions import Fraction
 from itertools import count, islice
 
@@ -14,22 +13,20 @@ import numpy as np
 
 from ..._sage import QQ
 from ...algebra.floats import Array
-from ...algebra.matrices import Rows
 from ...runtime.budget import Budget
 from ..core.block import Block
-from ..core.finding import Proof, Search, Terms
+from ..core.finding import Finding, Search, Terms
 from ..core.polish import merged_rows
 from ..core.region import Region
 from ..core.schedule import patiently
-from ..screens.exact import not_doubly_nonnegative
+from ..screens.doubly_nonnegative import not_doubly_nonnegative
 from .completion import completed, rest_of
 from .newton import Descent
 
 _MOST_PAIRS = 3e7  # of unknowns that share an equation, which bounds the size of Newton's systems
 
 
-def search(block: Block, seed: int, solve: Callable[[Rows], Search], budget: Budget) -> Search:
-    """``solve`` is the search to use on what is left after some terms are taken off."""
+def search(block: Block, budget: Budget) -> Search:
     C = block.scaling.matrix
     equations = (np.count_nonzero(C) + block.n) // 2
     cliques = yield from patiently(lambda: list(islice(block.maximal_cliques(), equations + 1)), budget, 1e6)
@@ -38,7 +35,7 @@ def search(block: Block, seed: int, solve: Callable[[Rows], Search], budget: Bud
     E = C + np.diag(3 * C.sum(axis=1))
     E /= E.max()
     region = yield from patiently(lambda: Region(block, budget), budget, 1e5 + block.n**3)
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(block.seed)
     for attempt in count():
         copies = 2 + attempt + equations // sum(map(len, cliques))
         if copies * sum(len(clique) ** 3 for clique in cliques) > _MOST_PAIRS:
@@ -60,7 +57,7 @@ def search(block: Block, seed: int, solve: Callable[[Rows], Search], budget: Bud
                 X = _merged(final.factor(), C)
                 rigid = X[X @ (np.diag(residual) > epsilon / 1000) > 0]
                 terms = _simple_terms(rigid, min(0.01, max(1e-8, 3 * error**0.5)), region)
-                yield from _peeled(terms, block, solve, budget)
+                yield from _peeled(terms, block, budget)
 
 
 def _merged(X: Array, C: Array) -> Array:
@@ -85,16 +82,16 @@ def _simple_terms(X: Array, tolerance: float, region: Region) -> Terms:
     return terms
 
 
-def _peeled(terms: Terms, block: Block, solve: Callable[[Rows], Search], budget: Budget) -> Search:
+def _peeled(terms: Terms, block: Block, budget: Budget) -> Search:
     """Search the rest for a while. A witness for it only shows that the terms were a wrong guess."""
     while terms:
         rest, denominator = rest_of(terms, block, budget)
-        proof = not_doubly_nonnegative(rest, budget)
-        if proof is None:
+        finding = not_doubly_nonnegative(rest, budget)
+        if finding is None:
             break
         # Put back the terms that the witness blames.
         blamed = [i for i, row in enumerate(rest) if min(row) < 0] or [
-            i for i, w in enumerate(proof.witness or []) if any(w)
+            i for i, w in enumerate(finding.witness or []) if any(w)
         ]
         kept = [(c, v) for c, v in terms if not any(v[i] for i in blamed)]
         terms = kept if len(kept) < len(terms) else []
@@ -102,9 +99,9 @@ def _peeled(terms: Terms, block: Block, solve: Callable[[Rows], Search], budget:
     else:
         return
     allowance = budget.effort + 1e5 + 200 * block.n**2
-    for proof in solve(rest):
-        if proof is not None and proof.terms is not None:
-            yield Proof("interior", terms + [(c / denominator, v) for c, v in proof.terms])
-        if proof is not None or budget.effort > allowance:
+    for finding in block.solve(rest, "auto"):
+        if finding is not None and finding.terms is not None:
+            yield Finding("interior", terms + [(c / denominator, v) for c, v in finding.terms])
+        if finding is not None or budget.effort > allowance:
             return
         yield None

@@ -3,20 +3,18 @@
 Such an entry puts the block closer to the boundary than floats can see, whereas an exact zero is easy to respect.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ..._sage import QQ
-from ...algebra.matrices import Rows, spread
+from ...algebra.matrices import spread
 from ...runtime.budget import Budget
 from ..core.block import Block
-from ..core.finding import Proof, Search, Terms
+from ..core.finding import Finding, Search, Terms
 from .completion import rest_of
 
 
-def search(block: Block, solve: Callable[[Rows], Search], budget: Budget) -> Search:
-    """``solve`` is the search to use on the rest. If that is outside the cone, fewer entries are taken off."""
+def search(block: Block, budget: Budget) -> Search:
+    """If the rest is outside the cone, fewer entries are taken off."""
     Q, shifts, tried = block.Q, block.scaling.shifts, 0
     for bound in (1e-3, 1e-6, 1e-12):
         budget.spend(block.n**2 / 10)
@@ -29,9 +27,9 @@ def search(block: Block, solve: Callable[[Rows], Search], budget: Budget) -> Sea
             continue
         tried = len(terms)
         rest, denominator = rest_of(terms, block, budget)
-        for proof in solve(rest):
-            if proof is not None and proof.terms is not None:
-                yield Proof(proof.method, terms + [(c / denominator, v) for c, v in proof.terms])
-            if proof is not None:
+        for finding in block.solve(rest):
+            if finding is not None and finding.terms is not None:
+                yield Finding(finding.method, terms + [(c / denominator, v) for c, v in finding.terms])
+            if finding is not None:
                 break
             yield None

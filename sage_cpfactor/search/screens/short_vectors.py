@@ -17,14 +17,18 @@ from ...algebra.matrices import dot, pairs, rank_one_coordinates
 from ...algebra.membership import weights_on
 from ...runtime.budget import Budget
 from ..core.block import Block
-from ..core.finding import Proof
+from ..core.finding import Finding, Search
 from ..core.shrink import printed_size
 
 _MOST_POINTS = 20000
 _MOST_VECTORS = 400
 
 
-def screen(block: Block, budget: Budget) -> Proof | None:
+def search(block: Block, budget: Budget) -> Search:
+    yield budget.within(1e5, lambda: _screen(block, budget))
+
+
+def _screen(block: Block, budget: Budget) -> Finding | None:
     r = block.rank
     if r > 16 or bit_size(block.Q) > 40 or (r == block.n > 8):
         return None
@@ -40,8 +44,8 @@ def screen(block: Block, budget: Budget) -> Proof | None:
         points = points[(V.min(axis=1) >= 0) & on_clique & (np.gcd.reduce(points, axis=1) == 1)]
         if len(points) > _MOST_VECTORS:
             return None
-        if len(points) >= r and (proof := _factor(points, cholesky, block, budget)):
-            return proof
+        if len(points) >= r and (finding := _factor(points, cholesky, block, budget)):
+            return finding
     return None
 
 
@@ -61,7 +65,7 @@ def _ellipsoid(cholesky: Array, bound: float, budget: Budget) -> Array | None:
     return points
 
 
-def _factor(points: Array, cholesky: Array, block: Block, budget: Budget) -> Proof | None:
+def _factor(points: Array, cholesky: Array, block: Block, budget: Budget) -> Finding | None:
     L, G = block.lattice
     z = np.linalg.solve(cholesky, points.T).T
     rows, columns = np.triu_indices(len(G))
@@ -82,4 +86,4 @@ def _factor(points: Array, cholesky: Array, block: Block, budget: Budget) -> Pro
             if len(weights) == len(G):
                 break
     found = [terms for terms in found if all(min(v) >= 0 for _, v in terms)]
-    return Proof("short vectors", min(found, key=printed_size)) if found else None
+    return Finding("short vectors", min(found, key=printed_size)) if found else None

@@ -13,9 +13,10 @@ from ...algebra.matrices import evaluate, principal
 from ...copositive.violation import violating_vector
 from ...runtime.budget import Budget
 from ..core.block import Block
-from ..core.finding import Proof, Search
+from ..core.finding import Finding, Search
 from ..core.reductions import padded
-from ..screens.exact import scaled_signs, simplest
+from ..core.shrink import simplest
+from ..screens.triangle_free import scaled_signs
 
 _SLACK = 1e-9
 
@@ -32,19 +33,19 @@ def search(block: Block, budget: Budget) -> Search:
     batches = _suspects(block.scaling.matrix, budget) if block.rational else _all_cycles(block.n)
     for batch in batches:
         for cycle in batch:
-            if (proof := _witness(block, cycle, budget)) is not None:
-                yield proof
+            if (finding := _witness(block, cycle, budget)) is not None:
+                yield finding
         yield None
 
 
-def _witness(block: Block, cycle: Sequence[int], budget: Budget) -> Proof | None:
+def _witness(block: Block, cycle: Sequence[int], budget: Budget) -> Finding | None:
     M = [[x * sign for x, sign in zip(*rows)] for rows in zip(principal(block.Q, cycle), _HORN)]
     budget.spend(40)
     d = violating_vector(M, False, budget)
     if d is None:
         return None
     d = simplest(d, lambda v: min(v) >= 0 and evaluate(M, v) < 0, budget)
-    return Proof("Horn witness", witness=padded(scaled_signs(d, _on_cycle), cycle, block.n))
+    return Finding("Horn witness", witness=padded(scaled_signs(d, _on_cycle), cycle, block.n))
 
 
 def _all_cycles(n: int) -> Iterator[list[Sequence[int]]]:

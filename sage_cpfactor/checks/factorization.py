@@ -1,12 +1,31 @@
-"""Sums of rank one matrices."""
+"""Is this a cp-factorization of A?"""
 
 from collections.abc import Sequence
 from typing import Any
 
 from .._sage import QQ, ZZ, Matrix, Scalar
+from ..algebra.matrices import cleared, from_rows
+from ..display import brief
 from ..runtime.budget import Budget
 from ..runtime.isolation import interruptible
-from .matrices import cleared, from_rows
+from . import Flaw
+
+
+def flaw(
+    A: Matrix, coefficients: Sequence[Scalar], vectors: Sequence[Sequence[Any]], ring: Any, budget: Budget
+) -> Flaw:
+    """The coefficients must be positive, the vectors nonnegative, and their c v v^T must add up to A."""
+    for k, (c, v) in enumerate(zip(coefficients, vectors)):
+        budget.spend()
+        if not c > 0:
+            return f"coefficient {k} is {brief(c)}, which is not positive"
+        if min(v, default=0) < 0:
+            return f"vector {k} has a negative entry"
+    total = weighted_sum(coefficients, vectors, A.nrows(), ring, budget)
+    if total == A:
+        return None
+    i, j = min((total - A).nonzero_positions())
+    return f"the terms add up to {brief(total[i, j])} at entry ({i}, {j}), but the matrix has {brief(A[i, j])}"
 
 
 def weighted_sum(

@@ -1,0 +1,28 @@
+"""Certificates as plain text. Unless it is wanted ``in_full``, a large one shows only its title."""
+
+from typing import Any
+
+from ..display import brief, plural
+
+SHOWN_TERMS = 30
+SHOWN_ORDER = 20
+
+
+def _origin(certificate: Any) -> str:
+    return "" if certificate.method() is None else f" (method: {certificate.method()})"
+
+
+def factorization(F: Any, *, in_full: bool) -> str:
+    n = F.matrix().nrows()
+    title = f"cp-factorization of order {n} with {plural(len(F), 'term')}{_origin(F)}"
+    if not len(F) or not (in_full or (len(F) <= SHOWN_TERMS and n <= SHOWN_ORDER)):
+        return title
+    rows = [("c", "v"), *((str(c), str(v)) for c, v in zip(F.coefficients(), F.vectors()))]
+    width = min(40, max(len(c) for c, _ in rows))
+    return f"{title}: A is the sum of c v v^T over\n" + "\n".join(f"  {c:>{width}}  {v}" for c, v in rows)
+
+
+def witness(found: Any, *, in_full: bool) -> str:
+    n, value = found.matrix().nrows(), brief(found.value())
+    title = f"Separating witness of order {n}{_origin(found)}: a copositive W with <W, A> = {value}"
+    return f"{title}\n{found.matrix().str()}" if in_full or n <= SHOWN_ORDER else title

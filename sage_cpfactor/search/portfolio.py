@@ -1,0 +1,108 @@
+"""Which search runs when. A new one needs its own file, and one row here.
+
+The searches that apply to a block take turns, by counted effort, whose unit is about a microsecond. A search starts
+once each of the others has had its ``delay``, and from then on gets effort in proportion to its ``share``.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..runtime.budget import Budget
+from . import irrational, walk
+from .core.block import Block
+from .core.finding import Search
+from .core.schedule import Entry, fallible, first_finding
+from .projection import column_generation
+from .rounding import dense_with_zeros, positive_factor, sparse_cliques, tiny_entries
+from .witnesses import horn
+
+
+class Row(NamedTuple):
+    name: str
+    search: Callable[[Block, Budget], Search]
+    applies: str  # words that must all be among the block's `traits`
+    delay: float | Callable[[Block], float]
+    share: float
+    why: str
+
+
+def traits(block: Block) -> set[str]:
+    if not block.rational:
+        return {"irrational"}
+    edges = sum(map(len, block.neighbours)) // 2
+    return {
+        "rational",
+        *(["small"] if block.n <= 6 else ["larger", "medium" if block.n <= 50 else "huge"]),
+        *(["positive"] if block.is_positive else ["zeros", "few-edges" if edges <= 100 else "many-edges"]),
+    }
+
+
+def _after_rounding(block: Block) -> float:
+    return 1e4 + 30 * block.n**2
+
+
+def _newton_step(block: Block) -> float:
+    return 2 * sum(len(near) ** 2 for near in block.neighbours)
+
+
+HORN = "Horn witnesses", horn.search
+WALK = "walk", walk.search
+PROJECTION = "projection", column_generation.search
+POSITIVE = "interior", positive_factor.search
+DENSE = "interior on cliques", dense_with_zeros.search
+SPARSE = "sparse interior", sparse_cliques.search
+TINY = "tiny entries", tiny_entries.search
+INSIDE = "rational neighbours inside", irrational.from_inside
+OUTSIDE = "rational neighbours outside", irrational.from_outside
+
+# fmt: off
+PORTFOLIO = {
+    "auto": [
+        #   search       applies to           delay            share   why
+        Row(*HORN,       "small",             0,               100,    "has few cycles to try"),
+        Row(*WALK,       "small",             5e3,             1 / 3,  "gives the shortest certificates"),
+        Row(*PROJECTION, "small",             3e4,             1,      "reaches the boundary"),
+        Row(*POSITIVE,   "small positive",    6e4,             1 / 3,  "gives the longest certificates"),
+        Row(*DENSE,      "small zeros",       6e4,             1 / 6,  "likewise"),
+        Row(*SPARSE,     "small zeros",       6e4,             1 / 6,  "likewise"),
+        Row(*TINY,       "small",             2e5,             1 / 3,  "is seldom needed"),
+
+        Row(*HORN,       "larger",            0,               1,      "finds most witnesses"),
+        Row(*POSITIVE,   "larger positive",   0,               1,      "is the fastest way to a yes"),
+        Row(*DENSE,      "larger many-edges", 0,               4,      "likewise"),
+        Row(*DENSE,      "larger few-edges",  2e5,             1,      "is far longer to print than a projection"),
+        Row(*SPARSE,     "medium zeros",      3e5,             1,      "likewise"),
+        Row(*SPARSE,     "huge zeros",        _newton_step,    1,      "cannot pause within a step"),
+        Row(*PROJECTION, "medium",            _after_rounding, 1,      "reaches the boundary, and other witnesses"),
+        Row(*PROJECTION, "huge",              _after_rounding, 1 / 4,  "has slow linear programs"),
+        Row(*WALK,       "larger",            1e5,             1 / 10, "mostly stalls from order 7"),
+        Row(*TINY,       "larger",            1e5,             1,      "is seldom needed"),
+
+        Row(*HORN,       "irrational",        0,               1,      "works over any real field"),
+        Row(*WALK,       "irrational",        0,               1,      "likewise, and keeps its vectors integral"),
+        Row(*INSIDE,     "irrational",        2e4,             1 / 2,  "settles the interior"),
+        Row(*OUTSIDE,    "irrational",        2e4,             1 / 2,  "settles the exterior"),
+    ],
+    "projection": [
+        Row(*PROJECTION, "rational",          0,               1,      "is what was asked for"),
+        Row(*INSIDE,     "irrational",        0,               1,      "projects a rational matrix"),
+        Row(*OUTSIDE,    "irrational",        0,               1,      "likewise"),
+    ],
+    "interior": [
+        Row(*POSITIVE,   "positive",          0,               1,      "is what was asked for"),
+        Row(*DENSE,      "zeros",             0,               1,      "likewise"),
+        Row(*SPARSE,     "zeros",             0,               1,      "likewise"),
+        Row(*INSIDE,     "irrational",        0,               1,      "rounds a rational matrix"),
+    ],
+}
+# fmt: on
+
+
+def search(algorithm: str, block: Block, budget: Budget) -> Search:
+    """The rows that apply, as one search."""
+    words, entries = traits(block), []
+    for row in PORTFOLIO[algorithm]:
+        if words.issuperset(row.applies.split()):
+            delay = row.delay(block) if callable(row.delay) else row.delay
+            entries.append(Entry(fallible(row.name, row.search(block, budget), budget), delay, row.share))
+    return first_finding(entries, budget)

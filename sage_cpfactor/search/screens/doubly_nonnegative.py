@@ -1,0 +1,42 @@
+"""A matrix with a negative entry or a negative eigenvalue is not completely positive."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ...algebra.matrices import Point, Rows, evaluate, principal, spread
+from ...algebra.semidefinite import negative_vector
+from ...runtime.budget import Budget
+from ..core.finding import Finding
+from ..core.shrink import simplest
+
+
+def small_negative_vector(M: Rows, x: Sequence[Any], budget: Budget) -> Point:
+    """An integer vector with M[v] < 0 like x, with a small support and small entries."""
+    n = len(M)
+    support = sorted((i for i in range(n) if x[i]), key=lambda i: -x[i] * x[i] * M[i][i])
+    size = 1
+    while size < len(support) and size <= 32:
+        size += 1 + size // 4
+        if (y := negative_vector(principal(M, support[:size]), False, budget)) is not None:
+            x, support = spread(y, support, n), support[:size]
+    for i in reversed(support if len(support) <= 12 else []):
+        rest = [j for j in support if j != i]
+        if (y := negative_vector(principal(M, rest), False, budget)) is not None:
+            x, support = spread(y, rest, n), rest
+    M = principal(M, support)
+    return spread(simplest([x[i] for i in support], lambda v: evaluate(M, v) < 0, budget), support, n)
+
+
+def not_doubly_nonnegative(Q: Rows, budget: Budget) -> Finding | None:
+    """A negative entry, or a vector x with Q[x] < 0, which gives the witness x x^T."""
+    n = len(Q)
+    for i, row in enumerate(Q):
+        budget.spend(n / 30)
+        if min(row) < 0:
+            j = next(j for j, x in enumerate(row) if x < 0)
+            return Finding("negative entry", witness=[[int({a, b} == {i, j}) for b in range(n)] for a in range(n)])
+    x = negative_vector(Q, False, budget)
+    if x is None:
+        return None
+    v = small_negative_vector(Q, x, budget)
+    return Finding("negative eigenvalue", witness=[[a * b for b in v] for a in v])
