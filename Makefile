@@ -4,7 +4,7 @@ SAGE_PYTHON ?= /usr/bin/python3
 FILE ?= samples/ten_days.txt
 export FILE
 
-BUILD := setup.cfg setup.py pyproject.toml $(wildcard sage_cpfactor/copositive/*.pyx)
+BUILD := setup.cfg setup.py pyproject.toml $(wildcard sage_cpfactor/copositive/*.pyx sage_cpfactor/copositive/*.pxi)
 
 .PHONY: run test test-sage test-install lint bench lab notebooks clean
 

@@ -3,7 +3,7 @@
 
     python3 cpfactor_verify.py CERTIFICATE.json
 
-Exit status: 0 valid, 1 invalid, 2 not a rational certificate.
+Exit status: 0 valid, 1 invalid, 2 not a rational certificate. The manual's formats.md says why each rule is sound.
 """
 
 from __future__ import annotations
@@ -12,8 +12,26 @@ import json
 import re
 import sys
 from fractions import Fraction
-from math import lcm
-from typing import Any
+from math import gcd, lcm
+from operator import mul
+from typing import Any, NamedTuple
+
+MOST_NUMBERS = 10_000_000  # in a proof of copositivity
+
+
+class Invalid(Exception):
+    """The file is well formed, but is no proof."""
+
+
+def require(holds: Any, otherwise: str) -> None:
+    if not holds:
+        raise Invalid(otherwise)
+
+
+def listed(value: Any, kind: type = object) -> list[Any]:
+    if not isinstance(value, list) or (kind is not object and set(map(type, value)) - {kind}):
+        raise ValueError("a list is missing, or holds the wrong kind of thing")
+    return value
 
 
 def whole(digits: str) -> int:
@@ -24,76 +42,201 @@ def whole(digits: str) -> int:
     return whole(digits[:-half]) * 10**half + whole(digits[-half:]) * (-1 if digits[0] == "-" else 1)
 
 
+def numbers(texts: Any) -> list[Any]:
+    if not all(re.fullmatch(r"-?[0-9]+(/[0-9]+)?", x) for x in listed(texts, str)):
+        raise ValueError('numbers must be strings such as "-3/7"')
+    return [Fraction(*map(whole, x.split("/"))) if "/" in x else whole(x) for x in texts]
+
+
 def integers(table: Any, width: int) -> tuple[list[list[int]], int]:
     """Rows of exact numbers, times their common denominator; and that denominator."""
-    if not isinstance(table, list):
-        raise ValueError("a matrix is not a list of rows")
-    for row in table:
-        if not isinstance(row, list) or len(row) != width:
-            raise ValueError(f"a row or a vector does not have {width} entries")
-        if not all(isinstance(x, str) and re.fullmatch(r"-?[0-9]+(/[0-9]+)?", x) for x in row):
-            raise ValueError('numbers must be strings such as "-3/7"')
-    rows = [[Fraction(*map(whole, x.split("/"))) if "/" in x else whole(x) for x in row] for row in table]
+    rows = list(map(numbers, listed(table)))
+    if any(len(row) != width for row in rows):
+        raise ValueError(f"a row or a vector does not have {width} entries")
     scale = lcm(*{x.denominator for row in rows for x in row})
-    return [[int(x * scale) for x in row] for row in rows], scale
+    return [[x.numerator * (scale // x.denominator) for x in row] for row in rows], scale
 
 
-def factorization_flaw(A: list[list[int]], scale: int, terms: Any) -> str | None:
+def dot(u: Any, v: Any) -> Any:
+    return sum(map(mul, u, v))
+
+
+def symmetric(triangle: list[list[Any]]) -> list[list[Any]]:
+    return [row + [later[i] for later in triangle[i + 1 :]] for i, row in enumerate(triangle)]
+
+
+def check_factorization(A: list[list[int]], scale: int, terms: Any) -> None:
     """The terms must have c > 0 and v >= 0, and their c v v^T must add up to A/scale."""
-    if not isinstance(terms, list):
-        raise ValueError("the terms are not a list")
-    weights, weight_scale = integers([[term["coefficient"]] for term in terms], 1)
+    weights, weight_scale = integers([[term["coefficient"]] for term in listed(terms)], 1)
     vectors, vector_scale = integers([term["vector"] for term in terms], len(A))
     rest = [[x * weight_scale * vector_scale**2 for x in row] for row in A]
     for (c,), v in zip(weights, vectors):
-        if c <= 0 or min(v, default=0) < 0:
-            return "a coefficient is not positive, or a vector has a negative entry"
+        require(c > 0 and min(v, default=0) >= 0, "a coefficient is not positive, or a vector has a negative entry")
         support = [(i, x) for i, x in enumerate(v) if x]
         for i, x in support:
             for j, y in support:
                 rest[i][j] -= scale * c * x * y
-    return "the terms do not add up to the matrix" if any(map(any, rest)) else None
+    require(not any(map(any, rest)), "the terms do not add up to the matrix")
 
 
-def is_semidefinite(W: list[list[int]], S: list[int]) -> bool:
-    """Whether W is positive semidefinite on the indices S, by Schur complements."""
-    M = [[Fraction(W[i][j]) for j in S] for i in S]
-    while M:
-        (p, *top), rest = M[0], M[1:]
-        if p < 0 or (p == 0 and any(top)):
-            return False
-        M = [[x - row[0] * y / p for x, y in zip(row[1:], top)] if row[0] else row[1:] for row in rest]
-    return True
+# If B is not copositive, it has an obstruction: a smallest set S of indices on which it is not.
 
 
-def falls_below_zero(W: list[list[int]], S: list[int]) -> bool:
-    """Whether W_SS y = (-1, ..., -1) has just one solution, and it is nonnegative. Then y^T W y < 0."""
-    M = [[Fraction(W[i][j]) for j in S] + [Fraction(-1)] for i in S]
-    for k in range(len(S)):
-        M[k:] = sorted(M[k:], key=lambda row: row[k] == 0)
-        if M[k][k] == 0:
-            return False
-        top = [x / M[k][k] for x in M[k]]
-        M = [top if i == k else [x - row[k] * y for x, y in zip(row, top)] for i, row in enumerate(M)]
-    return all(row[-1] >= 0 for row in M)
+class Case(NamedTuple):
+    """The claim that no obstruction holds all the chosen indices, and otherwise only live ones.
 
-
-def is_copositive(W: list[list[int]]) -> bool:
-    """If W is not copositive, take a smallest set of indices S on which it is not.
-
-    Negative entries connect S. By Cottle, Habetler and Lemke, W_SS has an inverse with no positive entry, so
-    `falls_below_zero` finds it; and W is semidefinite on each proper subset of S. So it is enough to grow connected
-    sets one index at a time, for as long as W is semidefinite on them.
+    For live j, let u be 1 at j, zero at the other live indices, and such that Bu is zero at the chosen ones. Column j
+    of U is u on the chosen indices, and that of C is Bu on the live ones. Both are times D > 0, to be integral.
     """
-    negative = [{j for j, x in enumerate(row) if x < 0} for row in W]
-    live = [i for i in range(len(W)) if negative[i]]
-    layer = set() if is_semidefinite(W, live) else {frozenset([i]) for i in live}
-    while layer:
-        growing = {S for S in layer if is_semidefinite(W, sorted(S))}
-        if any(falls_below_zero(W, sorted(S)) for S in layer - growing):
-            return False
-        layer = {S | {j} for S in growing for i in S for j in negative[i] - S}
-    return True
+
+    chosen: list[int]
+    live: list[int]
+    U: list[list[int]]
+    C: list[list[int]]
+    D: int
+    start: Case | None  # the case with nothing chosen that this one came from
+
+    def keeping(self, places: list[int]) -> Case:
+        U, C = ([[row[j] for j in places] for row in M] for M in (self.U, [self.C[i] for i in places]))
+        return self._replace(live=[self.live[j] for j in places], U=U, C=C)
+
+    def others(self, places: list[int]) -> list[int]:
+        return sorted(set(range(len(self.live))) - set(places))
+
+    def choosing(self, k: int) -> Case:
+        """One step of Bareiss's elimination, whose divisions are exact."""
+        p, D, others = self.C[k][k], self.D, self.others([k])
+        require(p > 0, "a pivot is not positive")
+        top = [self.C[k][j] for j in others]
+
+        def cleared(row: list[int], length: int) -> list[int]:
+            return [(p * row[j] - row[k] * y) // D for j, y in zip(others[:length], top)]
+
+        U = [cleared(row, len(others)) for row in self.U] + [[-y for y in top]]
+        C = symmetric([cleared(self.C[i], length) for length, i in enumerate(others, 1)])
+        return Case([*self.chosen, self.live[k]], [self.live[j] for j in others], U, C, p, self.start or self)
+
+    def reduced(self) -> Case | None:
+        """Less the indices that signs rule out, or None if that proves the claim."""
+        case = self
+        while case.live and all(max(row) > 0 for row in case.U):
+            out = [
+                j for j, row in enumerate(case.C) if min(row) >= 0 or (row[j] <= 0 and any(u[j] < 0 for u in case.U))
+            ]
+            if not out:
+                return case
+            case = case.keeping(case.others(out))
+        return None
+
+    def unchosen(self) -> Case:
+        """The same indices, all live again."""
+        start, indices = self.start or self, {*self.chosen, *self.live}
+        return start.keeping([j for j, index in enumerate(start.live) if index in indices])
+
+    def places(self, indices: Any) -> list[int]:
+        require(set(listed(indices, int)) <= set(self.live), "an index is not live")
+        return [self.live.index(index) for index in indices]
+
+    def clash(self, i: int, j: int) -> bool:
+        a, b, c = self.C[i][i], self.C[i][j], self.C[j][j]
+        return i != j and min(a, b, c) > 0 and b * b >= a * c
+
+
+def check_semidefinite(case: Case, unit: Fraction, step: Any) -> None:
+    """The matrix is ``unit`` times C. Scaled, and less a nonnegative matrix, it must be a semidefinite P."""
+    (times,), scale, n = numbers([step["times"]]), numbers(step["scale"]), len(case.live)
+    N, kernel, L = (list(map(numbers, listed(step[key]))) for key in ("subtract", "kernel", "factor"))
+    require(len(scale) == n and min(times, *scale) > 0, "each index needs a positive scale")
+    require([len(row) for row in N] == list(range(1, n + 1)), "what is subtracted has the wrong shape")
+    require(all(min(row) >= 0 for row in N), "a negative number is subtracted")
+    left = [times * unit * s for s in scale]
+    P = symmetric([[left[i] * scale[j] * case.C[i][j] - x for j, x in enumerate(row)] for i, row in enumerate(N)])
+    common = lcm(*{x.denominator for row in P for x in row})
+    P = [[x.numerator * (common // x.denominator) for x in row] for row in P]
+    require(
+        all(len(x) == n and any(x) and not any(dot(row, x) for row in P) for x in kernel), "a kernel vector is none"
+    )
+    rest = case.others([max(i for i in range(n) if x[i]) for x in kernel])
+    require(len(rest) == n - len(kernel) == len(L), "the kernel and the factor do not share out the indices")
+    R = symmetric([[P[i][j] - common * dot(L[a], v) for j, v in zip(rest, L[: a + 1])] for a, i in enumerate(rest)])
+    require(all(2 * row[i] >= sum(map(abs, row)) for i, row in enumerate(R)), "P - L L^T is not diagonally dominant")
+
+
+def check_cliques(case: Case, step: Any) -> None:
+    """C must be copositive on sets of weight at most 1, and each heavier set must hold two indices that clash."""
+    C, n = case.C, len(case.live)
+    require(len(listed(step["weights"])) == n, "each index needs a weight")
+    (w,), one = integers([step["weights"]], n)
+    require(all(0 <= w[i] < one and C[i][i] > 0 for i in range(n)), "a weight or a diagonal entry is out of range")
+    for i, j in [(a, b) for a in range(n) for b in range(a) if C[a][b] < 0]:
+        require(
+            C[i][j] ** 2 * (one - w[i]) * (one - w[j]) <= w[i] * w[j] * C[i][i] * C[j][j], "the weights are too small"
+        )
+    weight, live = dict(zip(case.live, w)), set(case.live)
+    friends = {case.live[i]: {case.live[j] for j in range(n) if j != i and not case.clash(i, j)} for i in range(n)}
+    pending = [(set(live), one)]  # the indices that may join a set without clashes, and the weight that they may add
+    for node in listed(step["tree"]):
+        require(
+            pending and listed(node) and all(live.issuperset(listed(x, int)) for x in node), "a colouring is astray"
+        )
+        (candidates, room), (branches, *colours), later = pending.pop(), node, []
+        for v in branches:
+            candidates.discard(v)
+            later.append((candidates & friends[v], room - weight[v]))
+        pending += reversed(later)
+        require(all(friends[v].isdisjoint(colour) for colour in colours for v in colour), "a colour does not clash")
+        require(not candidates.difference(*colours), "an index has no colour")
+        require(
+            sum(max((weight[v] for v in colour), default=0) for colour in colours) <= room, "a set may be too heavy"
+        )
+    require(not pending, "the colourings end too soon")
+
+
+def after(case: Case, unit: Fraction, step: Any) -> list[Case]:
+    """The cases that are left of this one after the step."""
+    if type(step) is int:
+        (k,) = case.places([step])
+        rest = case.keeping(case.others([k]))
+        case = case.keeping([j for j in range(len(case.live)) if not case.clash(k, j)])
+        return [case.choosing(case.live.index(step)), rest]
+    if step["rule"] == "split":
+        part = sorted(set(case.places(step["part"])))
+        rest_places = case.others(part)
+        require(all(case.C[i][j] >= 0 for i in part for j in rest_places), "a negative entry joins the two parts")
+        return [case.keeping(part), case.keeping(rest_places)]
+    if step["rule"] == "eliminate":
+        case = case.unchosen()
+        for index in listed(step["block"]):
+            case = case.choosing(*case.places([index]))._replace(chosen=[], U=[], start=None)
+        return [case]
+    if step["rule"] == "semidefinite":
+        case = case.unchosen()
+        check_semidefinite(case, unit / case.D, step)
+    elif step["rule"] == "cliques":
+        check_cliques(case, step)
+    else:
+        raise ValueError("a step has an unknown rule")
+    return []
+
+
+def count(value: Any) -> int:
+    if isinstance(value, dict | list):
+        return sum(map(count, value.values() if isinstance(value, dict) else value))
+    return 1
+
+
+def check_copositive(B: list[list[int]], scale: int, proof: list[Any] | None) -> None:
+    """Follow the proof for B/scale. An old witness has none: then branch on each index, which may take very long."""
+    if count(proof) > MOST_NUMBERS:
+        raise ValueError(f"the proof has more than {MOST_NUMBERS:,} numbers, which is the limit")
+    content = gcd(*(x for row in B for x in row)) or 1
+    pending = [Case([], list(range(len(B))), [], [[x // content for x in row] for row in B], 1, None)]
+    steps = (proof or [])[::-1]
+    while pending:
+        if case := pending.pop().reduced():
+            require(steps or proof is None, "the proof ends before all its cases are closed")
+            pending += reversed(after(case, Fraction(content, scale), steps.pop() if steps else case.live[0]))
+    require(not steps, "the proof goes on after all its cases are closed")
 
 
 def unique(members: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -102,25 +245,41 @@ def unique(members: list[tuple[str, Any]]) -> dict[str, Any]:
     return dict(members)
 
 
-def flaw(data: bytes) -> str | None:
-    """Why this certificate is no proof, or None if it is one."""
-    document = json.loads(data, object_pairs_hook=unique)
-    if (document["format"], repr(document["version"]), document["field"]) != ("sage_cpfactor", "1", "QQ"):
-        raise ValueError("only version 1 with rational numbers can be checked here")
+def check(document: Any) -> str:
+    """What the document proves its matrix to be. Raises ``Invalid`` if it is no proof."""
+    if (document["format"], document["field"]) != ("sage_cpfactor", "QQ") or repr(document["version"]) not in (
+        "1",
+        "2",
+    ):
+        raise ValueError("only versions 1 and 2 with rational numbers can be checked here")
     n = len(document["matrix"])
     A, scale = integers(document["matrix"], n)
-    if [list(column) for column in zip(*A)] != A:
-        return "the matrix is not symmetric"
+    require([list(column) for column in zip(*A)] == A, "the matrix is not symmetric")
     if document["kind"] == "factorization":
-        return factorization_flaw(A, scale, document["terms"])
-    if document["kind"] != "witness":
-        raise ValueError("it is neither a factorization nor a witness")
-    W, _ = integers(document["witness"], n)
-    if len(W) != n or [list(column) for column in zip(*W)] != W:
-        return "the witness is not symmetric"
-    if sum(W[i][j] * A[i][j] for i in range(n) for j in range(n)) >= 0:
-        return "<W, A> is not negative"
-    return None if is_copositive(W) else "W is not copositive"
+        check_factorization(A, scale, document["terms"])
+        return "completely positive"
+    if document["kind"] == "witness":
+        W, scale = integers(document["witness"], n)
+        require(len(W) == n and [list(column) for column in zip(*W)] == W, "the witness is not symmetric")
+        require(sum(map(dot, W, A)) < 0, "<W, A> is not negative")
+        check_copositive(W, scale, listed(document["proof"]) if "proof" in document else None)
+        return "not completely positive"
+    if document["kind"] != "copositivity":
+        raise ValueError("it is no kind of certificate")
+    ((margin,),), one = integers([[document["margin"]]], 1)
+    require(margin == 0 or (margin > 0 and all(A[i][i] > 0 for i in range(n))), "the margin leaves no room")
+    lowered = [[x * (one - margin * (i == j)) for j, x in enumerate(row)] for i, row in enumerate(A)]
+    check_copositive(lowered, scale * one, listed(document["proof"]))
+    return "strictly copositive" if margin else "copositive"
+
+
+def flaw(data: bytes) -> str | None:
+    """Why this certificate is no proof, or None if it is one."""
+    try:
+        check(json.loads(data, object_pairs_hook=unique))
+    except Invalid as reason:
+        return str(reason)
+    return None
 
 
 def main(arguments: list[str]) -> int:
@@ -129,14 +288,15 @@ def main(arguments: list[str]) -> int:
         return 2
     try:
         with open(0 if arguments[0] == "-" else arguments[0], "rb") as file:
-            data = file.read()
-        reason = flaw(data)
+            verdict = check(json.loads(file.read(), object_pairs_hook=unique))
+    except Invalid as reason:
+        print(f"invalid: {reason}")
+        return 1
     except (OSError, ValueError, KeyError, TypeError, ZeroDivisionError, RecursionError) as error:
         print(f"not a rational certificate: {type(error).__name__}: {error}", file=sys.stderr)
         return 2
-    verdict = "completely positive" if json.loads(data)["kind"] == "factorization" else "not completely positive"
-    print(f"invalid: {reason}" if reason else f"valid: the matrix is {verdict}")
-    return 1 if reason else 0
+    print(f"valid: the matrix is {verdict}")
+    return 0
 
 
 if __name__ == "__main__":

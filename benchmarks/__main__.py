@@ -1,9 +1,10 @@
 import argparse
+import random
 from pathlib import Path
 
-from sage_cpfactor import cp_factorization, examples
+from sage_cpfactor import cp_factorization, examples, is_copositive
 
-from . import copositivity, decisions, throughput
+from . import copositivity, decisions, families, proofs, throughput
 
 SECTIONS = {
     section.__name__: section
@@ -11,6 +12,8 @@ SECTIONS = {
         decisions.paper,
         decisions.families,
         copositivity.copositivity,
+        proofs.proofs,
+        proofs.programs,
         copositivity.minima,
         decisions.integral,
         throughput.workers,
@@ -31,5 +34,6 @@ if __name__ == "__main__":
     # What is imported on first use is not part of any one matrix's time.
     for algorithm in ("auto", "projection", "interior"):
         cp_factorization(examples.random_sparse(8), algorithm=algorithm, timeout=20)
+    is_copositive(families.hidden_horn(40, random.Random(0)))
     for name in options.sections or SECTIONS:
         SECTIONS[name](options)

@@ -11,13 +11,13 @@ from typing import Any
 from sage_cpfactor import NeighbourWalker, copositive_minimum, examples, is_copositive
 from sage_cpfactor._sage import QQ, matrix
 from sage_cpfactor.algebra.matrices import coordinates
-from sage_cpfactor.copositive import backend, supports
+from sage_cpfactor.copositive import backend
 
 from .measure import authors_program, duration, measure, table
 
 
 def _on_twin(call: Callable[[], Any]) -> Any:
-    backend.kernel = supports  # each measurement has a process of its own
+    backend.kernel = None  # each measurement has a process of its own
     return call()
 
 
@@ -33,7 +33,7 @@ def _semidefinite_plus_nonnegative(n: int) -> Any:
     return F * F.transpose() + N + N.transpose()
 
 
-def _pycoposit(B: Any) -> Callable[[], Any] | None:
+def pycoposit_call(B: Any) -> Callable[[], Any] | None:
     with suppress(ImportError):
         import pycoposit
 
@@ -49,7 +49,7 @@ def copositivity(options: Namespace) -> None:
     def rows() -> Iterator[list[str]]:
         for name, B in cases:
             ours = partial(is_copositive, B, progress=False)
-            calls = [ours, partial(_on_twin, ours), partial(ours, algorithm="gaddum"), _pycoposit(B)]
+            calls = [ours, partial(_on_twin, ours), partial(ours, algorithm="gaddum"), pycoposit_call(B)]
             runs = [call and measure(call, options.cap) for call in calls]
             runs.append(authors_program(options.authors, "CP_TestCopositivity", B, options.cap))
             yield [name, *(duration(run, options.cap) for run in runs)]

@@ -1,13 +1,16 @@
 """Measure one call in a process of its own, under a cap, and print tables."""
 
+import multiprocessing
 import os
 import resource
+import signal
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,7 +28,11 @@ class Run(NamedTuple):
 def measure(call: Callable[[], Any], cap: float, describe: Callable[[Any], Any] = bool) -> Run:
     """The time of a call, and the peak memory of its process, Sage included. A short call is the best of three."""
 
+    group = multiprocessing.RawValue("i")
+
     def child() -> Run:
+        os.setpgid(0, 0)  # a peer may start a process of its own, which must end with this one
+        group.value = os.getpid()
         times: list[float] = []
         while len(times) < 3 and sum(times) < 1:
             start = time.perf_counter()
@@ -38,6 +45,10 @@ def measure(call: Callable[[], Any], cap: float, describe: Callable[[Any], Any] 
         return interruptible(child, Budget(cap, progress=False))
     except Undecided:
         return Run(None)
+    finally:
+        with suppress(ProcessLookupError):
+            if group.value:
+                os.killpg(group.value, signal.SIGKILL)
 
 
 def authors_program(folder: Path | None, name: str, A: Any, cap: float) -> Run | None:

@@ -11,12 +11,20 @@ EXAMPLES::
 
 from . import _released, examples, farey  # noqa: F401
 from .batch import decide_many
+from .certificates.copositivity import CopositivityProof
 from .certificates.factorization import CPFactorization
 from .certificates.loading import load_certificate
 from .certificates.witness import SeparatingWitness
-from .copositivity import copositive_minimum, is_copositive, short_vectors
+from .copositivity import (
+    copositive_minimum,
+    copositivity_proof,
+    is_copositive,
+    minimal_zeros,
+    short_vectors,
+    standard_quadratic_minimum,
+)
 from .decide import cp_factorization, is_completely_positive
-from .errors import InvalidCertificate, NoIntegralFactorization, NotCompletelyPositive, Undecided
+from .errors import InvalidCertificate, NoIntegralFactorization, NotCompletelyPositive, NotCopositive, Undecided
 from .integral.rounding import integral_cp_factorization
 from .reading.text.forms import parse_matrix, read_matrix
 from .reading.values import RoundedInputWarning
@@ -30,15 +38,18 @@ __version__ = "1.0.0"
 __all__ = [
     "CPFactorization",
     "CopPerfectMatrix",
+    "CopositivityProof",
     "InvalidCertificate",
     "NeighbourWalker",
     "NoIntegralFactorization",
     "NotCompletelyPositive",
+    "NotCopositive",
     "RoundedInputWarning",
     "SeparatingWitness",
     "Undecided",
     "VoronoiCone",
     "copositive_minimum",
+    "copositivity_proof",
     "cp_factorization",
     "decide_many",
     "examples",
@@ -47,8 +58,10 @@ __all__ = [
     "is_completely_positive",
     "is_copositive",
     "load_certificate",
+    "minimal_zeros",
     "neighbour_graph",
     "parse_matrix",
     "read_matrix",
     "short_vectors",
+    "standard_quadratic_minimum",
 ]

@@ -1,14 +1,17 @@
-"""Is B copositive, and what is its copositive minimum? The paper's Sections 2.1, 3.3 and 3.4."""
+"""Is B copositive, and why; where does it vanish, and what are its minima? The paper's Sections 2.1, 3.3 and 3.4."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from ._sage import AA, QQ, Matrix, Scalar, Vector
-from .algebra.embeddings import common_field, into, over
-from .algebra.fields import floor_quotient
-from .algebra.matrices import Point, Rows, cleared, evaluate, integer_vectors
-from .copositive import enumeration, gaddum, partition, violation
+from ._sage import AA, QQ, Matrix, Scalar, Vector, vector
+from .algebra.embeddings import common_field, in_number_field, into, over
+from .algebra.fields import floor_quotient, quotient
+from .algebra.matrices import Point, Rows, cleared, evaluate, frozen, integer_direction, integer_vectors, primitive
+from .certificates.copositivity import CopositivityProof
+from .copositive import enumeration, gaddum, partition, programs, violation
 from .copositive.supports import ALL, MINIMUM
 from .display import brief
+from .errors import NotCopositive
 from .reading.values import exact_number, symmetric_matrix
 from .runtime.budget import Budget
 from .runtime.isolation import interruptible, on_matrix
@@ -45,11 +48,121 @@ def is_copositive(
     with Budget(timeout, progress) as budget:
         B = symmetric_matrix(B, budget)
         budget.report("copositivity", f"order {B.nrows()}")
-        v = on_matrix(B, lambda: _violating_vector(B, cleared(B)[0], bool(strict), algorithm, budget), budget)
+        v = on_matrix(B, lambda: _violating_vector(B, _rows(B), bool(strict), algorithm, budget), budget)
     if not certificate:
         return v is None
-    integral = v is not None and all(isinstance(x, int) for x in v)
-    return v is None, integer_vectors([v], B.nrows())[0] if v is not None and integral else None
+    return v is None, _vector(B, v) if v is not None and all(isinstance(x, int) for x in v) else None
+
+
+def copositivity_proof(
+    B: Any, *, strict: bool = False, timeout: float | None = None, progress: bool | None = None
+) -> CopositivityProof:
+    """A verified proof that B is copositive. If it is not, raises ``NotCopositive``, with a violating ``.vector``.
+
+    The options are those of :func:`is_copositive`. A proof that is too large to keep raises ``Undecided``.
+
+    EXAMPLES::
+
+        >>> copositivity_proof([[2, -1], [-1, 1]], strict=True)
+        Proof that a matrix of order 2 is strictly copositive, in 1 step (method: branching)
+        >>> copositivity_proof([[1, -2], [-2, 1]])
+        Traceback (most recent call last):
+        sage_cpfactor.errors.NotCopositive: the matrix is not copositive: B[v] = -3 for v = (2, 1)
+    """
+    with Budget(timeout, progress) as budget:
+        B = symmetric_matrix(B, budget)
+        budget.report("copositivity", f"order {B.nrows()}")
+
+        def prove() -> tuple[Any, Scalar]:
+            exact = in_number_field(B)
+            if strict:
+                found, margin = violation.strict_steps_or_vector(exact, budget)
+            else:
+                found, margin = violation.steps_or_vector(exact, 0, budget), 0
+            if isinstance(found, tuple):
+                raise _refusal(B, found, bool(strict))
+            CopositivityProof._unchecked(exact, found, margin)._checked(budget)
+            return found, margin
+
+        return CopositivityProof._unchecked(B, *on_matrix(B, prove, budget))
+
+
+def standard_quadratic_minimum(
+    Q: Any, *, certificate: bool = False, timeout: float | None = None, progress: bool | None = None
+) -> tuple[Any, ...]:
+    """The exact minimum of Q[x] over the x >= 0 whose entries add up to 1, and a point x that attains it.
+
+    With ``certificate``, a third item is the ``CopositivityProof`` for Q - value J, which shows that no x does better.
+
+    EXAMPLES::
+
+        >>> standard_quadratic_minimum([[2, -1, 4], [-1, 1, 0], [4, 0, 3]])
+        (1/5, (2/5, 3/5, 0))
+    """
+    with Budget(timeout, progress) as budget:
+        Q = symmetric_matrix(Q, budget)
+        if not Q.nrows():
+            raise ValueError("a matrix of order 0 has an empty simplex, and so no minimum")
+        ring = Q.base_ring()
+
+        def solve() -> tuple[Scalar, list[Scalar], Matrix, Any]:
+            value, x, shifted, steps = programs.minimize(in_number_field(Q), bool(certificate), budget)
+            if certificate:
+                CopositivityProof._unchecked(shifted, steps)._checked(budget)
+            return into(ring, value), [into(ring, y) for y in x], over(ring, shifted), steps
+
+        value, x, shifted, steps = on_matrix(Q, solve, budget)
+        answer = value, frozen(vector(ring, x))
+        return (*answer, CopositivityProof._unchecked(shifted, steps)) if certificate else answer
+
+
+def minimal_zeros(B: Any, *, timeout: float | None = None, progress: bool | None = None) -> list[Vector]:
+    """The x >= 0 with B[x] = 0 whose support holds that of no other zero: one on each ray, sorted.
+
+    They are primitive integer vectors where they can be, as they all are for rational B. The others end in 1. Every
+    zero of B is a sum of multiples of these. Raises ``NotCopositive`` unless B is copositive.
+
+    EXAMPLES::
+
+        >>> minimal_zeros([[1, -2, 0], [-2, 4, 1], [0, 1, 0]])
+        [(0, 0, 1), (2, 1, 0)]
+    """
+    with Budget(timeout, progress) as budget:
+        B = symmetric_matrix(B, budget)
+        budget.report("copositivity", f"order {B.nrows()}")
+
+        def search() -> list[tuple[Any, ...]]:
+            Q = _rows(B)
+            if (v := violation.violating_vector(Q, False, budget)) is not None:
+                raise _refusal(B, v, False)
+            return sorted(_on_ray(B, u) for u in budget.metered(violation.minimal_zeros(Q, budget), len(Q)))
+
+        return [_vector(B, v) for v in budget.metered(on_matrix(B, search, budget), 3)]
+
+
+def _rows(B: Matrix) -> Rows:
+    return cleared(in_number_field(B))[0]
+
+
+def _on_ray(B: Matrix, u: Sequence[Any]) -> tuple[Any, ...]:
+    """The primitive integer vector on the ray of u; or if there is none, the one in B's field that ends in 1."""
+    if all(isinstance(x, int) for x in u):
+        return primitive(u)
+    last = next(x for x in reversed(u) if x)
+    ratios = [quotient(x, last) for x in u]
+    if all(x in QQ for x in ratios):
+        return integer_direction(map(QQ, ratios))
+    return tuple(into(B.base_ring(), x) for x in ratios)
+
+
+def _vector(B: Matrix, v: Sequence[Any]) -> Vector:
+    return integer_vectors([v], len(v))[0] if type(v[0]) is int else frozen(vector(B.base_ring(), v))
+
+
+def _refusal(B: Matrix, u: Sequence[Any], strict: bool) -> NotCopositive:
+    v = _vector(B, _on_ray(B, u))
+    value, shown = brief(evaluate(B.rows(), v)), ", ".join(map(brief, v))
+    return NotCopositive(f"the matrix is not {'strictly ' * strict}copositive: B[v] = {value} for v = ({shown})", v)
 
 
 def copositive_minimum(
@@ -59,7 +172,7 @@ def copositive_minimum(
 
     INPUT:
 
-    - ``B`` -- a strictly copositive matrix; any other raises ``ValueError``
+    - ``B`` -- a strictly copositive matrix; any other raises ``NotCopositive``
     - ``algorithm`` -- ``"supports"``, or ``"partition"`` for the paper's method on a rational matrix
     - ``timeout``, ``progress`` -- as for :func:`is_completely_positive`
 
@@ -69,7 +182,7 @@ def copositive_minimum(
         (2, [(0, 1), (1, 1), (1, 2)])
         >>> copositive_minimum([[1, -2], [-2, 1]])
         Traceback (most recent call last):
-        ValueError: the matrix is not strictly copositive: B[v] = -3 for v = (2, 1)
+        sage_cpfactor.errors.NotCopositive: the matrix is not strictly copositive: B[v] = -3 for v = (2, 1)
     """
     choice(algorithm, "algorithm", ("supports", "partition"))
     with Budget(timeout, progress) as budget:
@@ -145,8 +258,6 @@ def _strictly_copositive(B: Matrix, algorithm: str, budget: Budget) -> tuple[Row
     budget.report("copositivity", f"order {len(Q)}")
     v = _violating_vector(B, Q, True, algorithm, budget)
     if v is not None:
-        ring = B.base_ring()
-        value, shown = brief(ring(evaluate(Q, v)) / denominator), ", ".join(brief(ring(x)) for x in v)
-        raise ValueError(f"the matrix is not strictly copositive: B[v] = {value} for v = ({shown})")
+        raise _refusal(B, v, True)
     budget.report("copositivity", "strictly copositive")
     return Q, denominator

@@ -20,6 +20,17 @@ class NotCompletelyPositive(ValueError):
         return "the matrix is not completely positive; the proof is in this exception's .witness"
 
 
+class NotCopositive(ValueError):
+    """The matrix is not copositive, or not strictly so if that was asked, and ``vector`` shows it."""
+
+    def __init__(self, message: str, vector: Any) -> None:
+        super().__init__(message, vector)
+        self.vector = vector
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
 class InvalidCertificate(ValueError):
     """A certificate is well formed, but does not prove what it claims."""
 

@@ -94,3 +94,35 @@ def disguised(rng, A, largest=5):
     order = rng.sample(range(len(A)), len(A))
     d = [Fraction(rng.randint(1, largest), rng.randint(1, largest)) for _ in A]
     return [[A[i][j] * d[i] * d[j] for j in order] for i in order]
+
+
+def minimal_zeros(B):
+    """For copositive B, the supports of the minimal zeros: the least sets on which the minimum is 0."""
+    found = []
+    for size in range(1, len(B) + 1):
+        for S in combinations(range(len(B)), size):
+            if not any(set(T) <= set(S) for T in found):
+                solution = _solve([[B[i][j] for j in S] + [-1, 0] for i in S] + [[1] * size + [0, 1]])
+                found += [S] if solution and min(solution[:-1]) > 0 == solution[-1] else []
+    return sorted(found)
+
+
+def on_the_boundary(rng, n):
+    """A copositive matrix with a zero, of one of several kinds, and in disguise."""
+    kind = rng.randrange(4)
+    if kind == 0:  # Motzkin and Straus's
+        B = [[1] * n for _ in range(n)]
+        for i, j in combinations(range(n), 2):
+            B[i][j] = B[j][i] = rng.choice([0, 0, 1, 2])
+    elif kind == 1:  # semidefinite with a positive kernel vector, beside a Horn matrix if there is room
+        k = n - 5 if n > 6 else n
+        V = [[rng.randint(-3, 3) for _ in range(k - 1)] for _ in range(k)]
+        B = gram([[*v, -sum(v)] + [rng.randint(-1, 1) for _ in range(n - k)] for v in V])
+        for i, j in product(range(k, n), repeat=2):
+            B[i][j] += -9 if (i - j) % 5 in (1, 4) else 9 + (i == j)
+    else:
+        B = degenerate(rng, n) if kind == 2 else gram([[rng.randint(-3, 3) for _ in range(n)] for _ in range(n)])
+        for i, j in combinations(range(n), 2):
+            B[i][j] = B[j][i] = B[i][j] + rng.choice([0, 0, 1, 3])
+    least = simplex_minimum(B)
+    return disguised(rng, [[x - least for x in row] for row in B], 3)

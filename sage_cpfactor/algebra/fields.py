@@ -33,6 +33,14 @@ def rounded(x: Scalar, bits: int) -> int:
         precision *= 2
 
 
+def magnitude(x: Scalar) -> int:
+    """About the binary logarithm of a positive number."""
+    bits = 0
+    while rounded(x, bits) < 16:
+        bits = 2 * bits + 8
+    return rounded(x, bits).bit_length() - bits
+
+
 def integer_approximations(x: Sequence[Any]) -> Iterator[Point]:
     """Integer vectors whose directions converge to that of the nonzero real algebraic vector x."""
     if all(isinstance(y, int) for y in x):

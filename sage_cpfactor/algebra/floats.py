@@ -14,12 +14,12 @@ from ..runtime.signals import in_main_thread
 Array = Any
 
 
-def one_thread(budget: Budget) -> AbstractContextManager[Any]:
+def one_thread(effort: float) -> AbstractContextManager[Any]:
     """Keep BLAS to one thread. At these sizes more gain nothing, and they stall when another core is busy.
 
-    A short call does not repay looking for the libraries. Two threads of ours would undo each other's setting.
+    A call of little ``effort`` does not repay looking for the libraries. Two threads would undo each other.
     """
-    if budget.effort < 3e4 or not in_main_thread():
+    if effort < 3e4 or not in_main_thread():
         return nullcontext()
     return _libraries("scipy.linalg" in sys.modules).limit(limits=1, user_api="blas")
 

@@ -1,6 +1,10 @@
 """Exact linear algebra and linear programs on integer data, by FLINT and PPL, within a budget."""
 
-from collections.abc import Sequence
+import heapq
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from gmpy2 import mpq
 
 from .._sage import QQ, Scalar
 from ..runtime.budget import Budget
@@ -109,3 +113,51 @@ def nonnegative_kernel_vector(rows: Forms, budget: Budget) -> Point | None:
     """A nonzero integer x >= 0 with ``rows`` x = 0, if there is one."""
     solution = nonnegative_solution([(*column, 1) for column in zip(*rows)], [0] * len(rows) + [1], budget)
     return None if solution is None else primitive(solution[0])
+
+
+def solve_sparse(
+    columns: Sequence[Mapping[Any, Any]], target: Mapping[Any, Any], budget: Budget
+) -> list[Scalar] | None:
+    """As :func:`solve` for one target and large sparse columns, by elimination in an order that keeps them sparse.
+
+    EXAMPLES::
+
+        >>> solve_sparse([{"x": 2}, {"x": 1, "y": 1}], {"x": 2, "y": 1}, Budget())
+        [1/2, 1]
+    """
+    index = {key: i for i, key in enumerate(target)}
+    rows: list[dict[int, Any]] = [{} for _ in target]
+    sides = [mpq(x) for x in target.values()]
+    holders = [{index[key] for key in column} for column in columns]
+    for j, column in enumerate(columns):
+        for key, x in column.items():
+            rows[index[key]][j] = mpq(x)
+    queue = sorted((len(row), i) for i, row in enumerate(rows))
+    pivots: dict[int, int] = {}
+    while queue:
+        length, i = heapq.heappop(queue)
+        row = rows[i]
+        if i in pivots or length != len(row):
+            continue
+        if not row:
+            if sides[i]:
+                return None
+            continue
+        j = pivots[i] = min(row, key=lambda j: len(holders[j]))
+        for k in row:
+            holders[k].discard(i)
+        for other in sorted(holders[j]):
+            budget.spend(2 + len(row))
+            factor, changed = rows[other][j] / row[j], rows[other]
+            sides[other] -= factor * sides[i]
+            for k, x in row.items():
+                changed[k] = changed.get(k, 0) - factor * x
+                holders[k].add(other)
+                if not changed[k]:
+                    del changed[k]
+                    holders[k].discard(other)
+            heapq.heappush(queue, (len(changed), other))
+    weights = [mpq(0)] * len(columns)
+    for i, j in reversed(pivots.items()):
+        weights[j] = (sides[i] - sum(x * weights[k] for k, x in rows[i].items())) / rows[i][j]
+    return [QQ((int(x.numerator), int(x.denominator))) for x in weights]

@@ -90,33 +90,3 @@ def _by_congruence(Q: Rows, strict: bool, budget: Budget) -> tuple[bool, list[in
     if values[0] < 0:
         return product[0][0] < 0, T[0]
     return all(2 * row[i] > sum(map(abs, row)) for i, row in enumerate(product)), None
-
-
-def exceeds_definite(Q: Rows, budget: Budget) -> bool:
-    """Whether floats find a positive definite M with M <= Q in every entry, which makes Q strictly copositive.
-
-    They reflect in turn in those two sets, after Douglas and Rachford. M is then rounded, and checked exactly.
-    """
-    import numpy as np
-
-    from .floats import balanced
-
-    n = len(Q)
-    if n > 500 or min(Q[i][i] for i in range(n)) <= 0:
-        return False
-    try:
-        scaled, shifts = balanced(Q, budget)
-        Z = ceiling = np.clip(scaled, -4, 4)
-        for iteration in range(600):
-            budget.spend(20 + n * n / 5)
-            M = np.minimum(Z, ceiling)
-            if iteration % 5 == 0 and np.linalg.eigvalsh(M)[0] > 1e-9:
-                digits = np.rint(np.ldexp(M + M.T, 43)).astype(np.int64).tolist()
-                rows = [[x << (s + t) for x, t in zip(row, shifts)] for row, s in zip(digits, shifts)]
-                exact = [[min(x, q << 44) for x, q in zip(*pair)] for pair in zip(rows, Q)]
-                return negative_vector(exact, True, budget) is None
-            values, vectors = np.linalg.eigh(2 * M - Z)
-            Z = Z + (vectors * np.maximum(values, 0.1 ** (2 + iteration // 200))) @ vectors.T - M
-    except (OverflowError, np.linalg.LinAlgError):
-        pass
-    return False

@@ -50,6 +50,10 @@ class Certificate(Sealed, Displayed):
         """This proof over a number field as one over ``AA``. The embedding keeps sums, products and signs."""
         raise NotImplementedError
 
+    def _claim(self) -> str:
+        """What this proves its matrix to be."""
+        raise NotImplementedError
+
     def _in_full(self) -> str:
         """As ``_repr_``, however long."""
         raise NotImplementedError

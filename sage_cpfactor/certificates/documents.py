@@ -4,7 +4,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .._sage import Matrix, Scalar
+from ..checks.copositivity import Step
 from .storage import Document, Writer, header
+
+_SMALL_SUPPORT = 12
 
 
 def _opening(kind: str, A: Matrix, method: str | None, others: Iterable[Iterable[Any]]) -> tuple[Document, Writer]:
@@ -21,7 +24,16 @@ def of_factorization(
     return document | {"terms": [{"coefficient": c, "vector": v} for c, v in terms]}
 
 
-def of_witness(A: Matrix, W: Matrix, method: str | None) -> Document:
+def of_witness(A: Matrix, W: Matrix, steps: list[Step] | None, method: str | None) -> Document:
+    """A reader of version 1 passes over the steps and searches anew, which it can do only while W is small."""
     rows = [row.list() for row in W.rows()]
     document, writer = _opening("witness", A, method, rows)
-    return document | {"witness": writer.rows(rows)}
+    document["witness"] = writer.rows(rows)
+    if steps is not None:
+        document |= {"version": 1 if sum(min(row) < 0 for row in rows) <= _SMALL_SUPPORT else 2, "proof": steps}
+    return document
+
+
+def of_copositivity(B: Matrix, steps: list[Step], margin: Scalar, method: str) -> Document:
+    document, _ = _opening("copositivity", B, method, [])
+    return document | {"version": 2, "margin": str(margin), "proof": steps}

@@ -162,6 +162,9 @@ class CPFactorization(Certificate):
         """
         return typesetting.factorization_paragraph(self)
 
+    def _claim(self) -> str:
+        return "completely positive"
+
     def _repr_(self) -> str:
         return printing.factorization(self, in_full=False)
 

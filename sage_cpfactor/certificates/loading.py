@@ -9,11 +9,12 @@ from ..runtime.budget import Budget
 from ..runtime.isolation import interruptible
 from . import storage
 from .base import Certificate
+from .copositivity import CopositivityProof
 from .factorization import CPFactorization
 from .storage import Document, member
 from .witness import SeparatingWitness
 
-KINDS = ("factorization", "witness")
+KINDS = ("factorization", "witness", "copositivity")
 
 
 def from_document(document: Document, budget: Budget) -> Certificate:
@@ -30,8 +31,12 @@ def _read(document: Document, budget: Budget) -> Certificate:
     if document["kind"] == "witness":
         W = reader.matrix(document, "witness", A.nrows())
         certificate = SeparatingWitness._unchecked(A, W, method)
+        certificate._steps = member(document, "proof", list) if "proof" in document else None
         if not W.is_symmetric():
             raise InvalidCertificate("the witness is not symmetric")
+    elif document["kind"] == "copositivity":
+        margin = storage.rational(document.get("margin"))
+        certificate = CopositivityProof._unchecked(A, member(document, "proof", list), margin)
     else:
         terms = []
         for k, term in enumerate(member(document, "terms", list)):
@@ -45,7 +50,7 @@ def _read(document: Document, budget: Budget) -> Certificate:
 
 
 def load_certificate(path: Any, *, timeout: float | None = None, progress: bool | None = None) -> Any:
-    """Read a ``CPFactorization`` or a ``SeparatingWitness`` that ``save`` wrote, and verify it.
+    """Read a certificate of any kind that ``save`` wrote, and verify it.
 
     Raises ``InvalidCertificate`` if it is no proof, and a plain ``ValueError`` if the file is not a certificate.
     """

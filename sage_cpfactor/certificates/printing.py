@@ -26,3 +26,8 @@ def witness(found: Any, *, in_full: bool) -> str:
     n, value = found.matrix().nrows(), brief(found.value())
     title = f"Separating witness of order {n}{_origin(found)}: a copositive W with <W, A> = {value}"
     return f"{title}\n{found.matrix().str()}" if in_full or n <= SHOWN_ORDER else title
+
+
+def copositivity(proof: Any) -> str:
+    n, steps = proof.matrix().nrows(), plural(len(proof._steps), "step")
+    return f"Proof that a matrix of order {n} is {proof._claim()}, in {steps}{_origin(proof)}"

@@ -12,21 +12,24 @@ from ..display import brief
 from ..runtime.budget import Budget
 
 FORMAT = "sage_cpfactor"
-VERSION = 1
+VERSIONS = (1, 2)
 
 Document = dict[str, Any]
 _RATIONAL = re.compile(r"-?[0-9]+(/0*[1-9][0-9]*)?")
 
 
 def header(kind: str) -> Document:
-    return {"format": FORMAT, "version": VERSION, "kind": kind}
+    """A file has the oldest version that can hold it."""
+    return {"format": FORMAT, "version": 1, "kind": kind}
 
 
 def dumps(document: Document) -> str:
     """JSON with one line for each row of a matrix and each term, so that a person can read it."""
     members = []
     for key, value in document.items():
-        if isinstance(value, list) and value and isinstance(value[0], list | dict):
+        if key == "proof":
+            text = json.dumps(value, separators=(",", ":")).replace(',{"rule"', ',\n  {"rule"')
+        elif isinstance(value, list) and value and isinstance(value[0], list | dict):
             text = "[\n" + ",\n".join(f"  {json.dumps(item)}" for item in value) + "\n ]"
         else:
             text = json.dumps(value)
@@ -58,9 +61,9 @@ def checked(document: Any, kinds: tuple[str, ...]) -> Document:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ValueError(f'this is not a file that sage_cpfactor wrote: it lacks "format": "{FORMAT}"')
     version = member(document, "version", int)
-    if version != VERSION:
+    if version not in VERSIONS:
         raise ValueError(
-            f"the file has format version {version}, and this release reads {VERSION}: upgrade sage_cpfactor"
+            f"the file has format version {version}, and this release reads 1 and 2: upgrade sage_cpfactor"
         )
     if document.get("kind") not in kinds:
         raise ValueError(f"the file holds a {brief(ascii(document.get('kind')))}, not a {' or a '.join(kinds)}")
@@ -76,7 +79,7 @@ def member(document: Any, key: str, kind: type) -> Any:
     return value
 
 
-def _rational(text: Any) -> Scalar:
+def rational(text: Any) -> Scalar:
     if not isinstance(text, str) or not _RATIONAL.fullmatch(text):
         raise ValueError(f'{brief(ascii(text))} is not an exact number, which is a string such as "-3/7"')
     above, _, below = text.partition("/")
@@ -137,8 +140,8 @@ class Reader:
         if document.get("field") != "QQ":
             description = member(document, "field", dict)
             require_pari()
-            polynomial = QQ["x"]([_rational(c) for c in member(description, "polynomial", list)])
-            ends, name = [_rational(end) for end in member(description, "root", list)], description.get("name")
+            polynomial = QQ["x"]([rational(c) for c in member(description, "polynomial", list)])
+            ends, name = [rational(end) for end in member(description, "root", list)], description.get("name")
             if name is not None and not _is_name(name):
                 raise ValueError("the name of the field's generator must be a plain identifier")
             if len(ends) != 2 or polynomial.degree() < 1 or not polynomial.is_irreducible():
@@ -153,9 +156,9 @@ class Reader:
 
     def number(self, value: Any) -> Scalar:
         if isinstance(value, list) and self.field is not QQ and len(value) == self._degree:
-            coordinates = [_rational(c) for c in value]
+            coordinates = [rational(c) for c in value]
             return AA(QQ["x"](coordinates)(self._root)) if self.field is AA else self.field(coordinates)
-        return _rational(value)
+        return rational(value)
 
     def row(self, values: Any, length: int, name: str) -> list[Any]:
         if not isinstance(values, list) or len(values) != length:

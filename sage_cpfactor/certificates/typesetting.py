@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..display import latex_field, latex_matrix, latex_number, latex_vector
+from ..display import latex_field, latex_matrix, latex_number, latex_vector, plural
 from .printing import SHOWN_ORDER, SHOWN_TERMS
 
 LATEX_OPENING = "The matrix\n\\[ A = "  # by which the command knows an earlier proof
@@ -45,3 +45,18 @@ def witness_formula(found: Any) -> str:
     n = found.matrix().nrows()
     W = "W" if n > SHOWN_ORDER else f"W = {latex_matrix(found.matrix())}"
     return rf"{W} \in \mathcal{{COP}}^{{{n}}}, \qquad \langle W, A \rangle = {latex_number(found.value())} < 0"
+
+
+def copositivity_paragraph(proof: Any) -> str:
+    return (
+        f"{LATEX_OPENING}{latex_matrix(proof.matrix())} \\]\nis {proof._claim()}, by an exact proof in "
+        f"{plural(len(proof._steps), 'step')} ({proof.method()}) that was checked by computer.\n"
+        + latex_field(proof.matrix().base_ring())
+    )
+
+
+def copositivity_formula(proof: Any) -> str:
+    B = proof.matrix()
+    shown = "B" if B.nrows() > SHOWN_ORDER else latex_matrix(B)
+    cone = r"\operatorname{int} " * proof.is_strict() + rf"\mathcal{{COP}}^{{{B.nrows()}}}"
+    return rf"{shown} \in {cone} \quad \text{{by a proof in {plural(len(proof._steps), 'step')}}}"

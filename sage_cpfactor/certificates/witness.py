@@ -3,15 +3,19 @@
 from typing import Any
 
 from .._sage import AA, QQ, ZZ, Matrix, Scalar
-from ..algebra.embeddings import common_field, identity, over
+from ..algebra.embeddings import common_field, identity, in_number_field, over
 from ..algebra.matrices import cleared, frozen, inner_product
 from ..checks import Flaw, witness
-from ..copositive.violation import violating_vector
+from ..checks.copositivity import Step
+from ..copositive.prover import TooLarge
+from ..copositive.violation import steps_or_vector, violating_vector
 from ..display import brief
 from ..reading.values import symmetric_matrix
 from ..runtime.budget import Budget
+from ..runtime.isolation import on_matrix
 from . import documents, printing, storage, typesetting
 from .base import Certificate
+from .copositivity import CopositivityProof
 
 
 class SeparatingWitness(Certificate):
@@ -26,6 +30,8 @@ class SeparatingWitness(Certificate):
         [ 1 -1]
         [-1  1]
     """
+
+    _steps: list[Step] | None = None  # of the proof that W is copositive
 
     def __init__(self, A: Any, W: Any, *, timeout: float | None = None, progress: bool | None = None) -> None:
         with Budget(timeout, progress) as budget:
@@ -62,13 +68,38 @@ class SeparatingWitness(Certificate):
     def _is_irrational(self) -> bool:
         return not all(QQ.has_coerce_map_from(M.base_ring()) for M in (self._A, self._W))
 
+    def _find_flaw(self, budget: Budget) -> Flaw:
+        if self._steps is None:  # it was given, or was stored by a version that kept no proof
+            flaw, self._steps = on_matrix(self._W, lambda: self._search(budget), budget)
+            if flaw is not None or self._steps is None:
+                return flaw
+        return super()._find_flaw(budget)
+
+    def _search(self, budget: Budget) -> tuple[Flaw, list[Step] | None]:
+        """The steps for W. If they are too many to keep, the search itself has to do."""
+        ring = self._ring()
+        if (flaw := witness.separation_flaw(over(ring, self._A), over(ring, self._W))) is not None:
+            return flaw, None
+        W = in_number_field(over(ring, self._W))
+        try:
+            found: Any = steps_or_vector(W, 0, budget)
+        except TooLarge:
+            found = violating_vector(cleared(W)[0], False, budget)
+        if isinstance(found, tuple):
+            return f"W is not copositive: W[v] < 0 for v = ({', '.join(brief(ZZ(x)) for x in found)})", None
+        return None, found
+
     def _flaw(self, budget: Budget) -> Flaw:
-        if (flaw := witness.flaw(self._A, self._W)) is not None:
-            return flaw
-        v = violating_vector(cleared(self._W)[0], False, budget)
-        if v is not None:
-            return f"W is not copositive: W[v] < 0 for v = ({', '.join(brief(ZZ(x)) for x in v)})"
-        return None
+        return witness.flaw(self._A, self._W, self._steps, budget)
+
+    def proof(self, *, timeout: float | None = None, progress: bool | None = None) -> CopositivityProof:
+        """The proof that W is copositive. Raises ``Undecided`` if that is too large to keep."""
+        with Budget(timeout, progress) as budget:
+            if self._steps is None:
+                self._checked(budget)
+        if self._steps is None:
+            raise TooLarge
+        return CopositivityProof._unchecked(over(self._ring(), self._W), self._steps)
 
     def _key(self, irrational: bool) -> tuple[Any, ...]:
         if not irrational:
@@ -76,14 +107,19 @@ class SeparatingWitness(Certificate):
         return tuple(tuple(map(identity, M.list())) for M in (self._A, self._W))
 
     def _embedded(self) -> "SeparatingWitness":
-        return self._unchecked(over(AA, self._A), over(AA, self._W), self._method)
+        embedded = self._unchecked(over(AA, self._A), over(AA, self._W), self._method)
+        embedded._steps = self._steps
+        return embedded
 
     def _document(self) -> storage.Document:
-        return documents.of_witness(self._A, self._W, self._method)
+        return documents.of_witness(self._A, self._W, self._steps, self._method)
 
     def to_latex(self) -> str:
         """The whole proof as a paragraph of LaTeX, which needs only amsmath."""
         return typesetting.witness_paragraph(self)
+
+    def _claim(self) -> str:
+        return "not completely positive"
 
     def _repr_(self) -> str:
         return printing.witness(self, in_full=False)

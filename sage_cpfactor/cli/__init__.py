@@ -71,7 +71,10 @@ def _parser() -> argparse.ArgumentParser:
     command("verify", commands.verify, "check a saved certificate", "CERTIFICATE")
     copositive = command("copositive", commands.copositive, "decide copositivity", "FILE")
     copositive.add_argument("--strict", action="store_true", help="decide strict copositivity")
-    command("minimum", commands.minimum, "compute the copositive minimum and its vectors", "FILE")
+    copositive.add_argument("--output", metavar="PROOF", help="save the proof, if the matrix is copositive")
+    minimum = command("minimum", commands.minimum, "compute the copositive minimum and its vectors", "FILE")
+    minimum.add_argument("--simplex", action="store_true", help="minimize over the real x >= 0 with sum 1 instead")
+    minimum.add_argument("--output", metavar="PROOF", help="with --simplex, save the proof for Q - minimum J")
     reproduce = command("reproduce", _reproduce, "recompute the figures of the paper's Sections 4 and 5", None)
     reproduce.add_argument("--timeout", type=_seconds, default=2, metavar="S", help="for each walk (default: 2)")
     return parser

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from ..certificates import loading, storage
-from ..certificates.factorization import CPFactorization
-from ..copositivity import copositive_minimum, is_copositive
+from ..copositivity import copositive_minimum, copositivity_proof, is_copositive, standard_quadratic_minimum
 from ..display import plural
-from ..errors import InvalidCertificate
+from ..errors import InvalidCertificate, NotCopositive
 from ..runtime.budget import Budget
-from .terminal import DECIDED, INVALID, read
+from .outputs import outputs
+from .terminal import DECIDED, INVALID, read, say
 
 
 def show(options: Namespace, document: dict[str, Any], text: str) -> None:
@@ -27,7 +27,7 @@ def verify(options: Namespace) -> int:
     except InvalidCertificate as error:
         show(options, {"valid": False, "reason": str(error)}, f"invalid: {error}")
         return INVALID
-    verdict = ("" if isinstance(certificate, CPFactorization) else "not ") + "completely positive"
+    verdict = certificate._claim()
     show(
         options,
         {"valid": True, "verdict": verdict},
@@ -37,10 +37,17 @@ def verify(options: Namespace) -> int:
 
 
 def copositive(options: Namespace) -> int:
-    B = read(options.file)
-    holds, v = is_copositive(B, strict=options.strict, certificate=True, timeout=options.timeout)
-    verdict = "not " * (not holds) + "strictly " * options.strict + "copositive"
-    if holds:
+    output, B, v = _output(options), read(options.file), None
+    if output is None:
+        _, v = is_copositive(B, strict=options.strict, certificate=True, timeout=options.timeout)
+    else:
+        try:
+            copositivity_proof(B, strict=options.strict, timeout=options.timeout).save(output)
+        except NotCopositive as error:
+            v = error.vector
+            say(f"{output} was not written, as there is no proof")
+    verdict = "not " * (v is not None) + "strictly " * options.strict + "copositive"
+    if v is None:
         show(options, {"verdict": verdict}, verdict)
     else:
         document = {"verdict": verdict, "vector": [str(x) for x in v], "value": str(v * B * v)}
@@ -49,7 +56,27 @@ def copositive(options: Namespace) -> int:
 
 
 def minimum(options: Namespace) -> int:
+    if options.simplex:
+        return _on_simplex(options)
+    if options.output is not None:
+        raise ValueError("--output saves the proof of a minimum on the simplex, and so needs --simplex")
     least, vectors = copositive_minimum(read(options.file), timeout=options.timeout)
     lines = [f"copositive minimum {least}, at {plural(len(vectors), 'vector')}:", *(f"  {v}" for v in vectors)]
     show(options, {"minimum": str(least), "vectors": [[str(x) for x in v] for v in vectors]}, "\n".join(lines))
     return DECIDED
+
+
+def _on_simplex(options: Namespace) -> int:
+    output = _output(options)
+    value, x, *proofs = standard_quadratic_minimum(
+        read(options.file), certificate=bool(output), timeout=options.timeout
+    )
+    document = {"minimum": str(value), "point": [str(entry) for entry in x]}
+    show(options, document, f"minimum {value} on the standard simplex, at x = {x}")
+    for proof in proofs:
+        proof.save(output)
+    return DECIDED
+
+
+def _output(options: Namespace) -> Path | None:
+    return next(iter(outputs(options.output, [options.file], [])), None)

@@ -2,30 +2,23 @@
 
 import os
 import time
-import zlib
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from .._sage import Matrix
 from ..batch import as_they_finish, certify
-from ..certificates.factorization import CPFactorization
-from ..certificates.loading import KINDS
-from ..certificates.storage import FORMAT
-from ..certificates.typesetting import LATEX_OPENING
-from ..certificates.witness import SeparatingWitness
 from ..errors import NoIntegralFactorization, NotCompletelyPositive
 from ..integral.rounding import integral_factorization
 from ..runtime.budget import Budget
-from ..runtime.files import is_stream
 from ..runtime.parallel import Job
 from ..runtime.signals import unshielded
 from ..voronoi import checkpoints
 from ..voronoi.walker import NeighbourWalker
+from .outputs import outputs
 from .results import ResultsFile, certificate_of, to_line, verdict_of
 from .terminal import BAD_INPUT, DECIDED, UNDECIDED, explain, printable, read, say
 
@@ -67,46 +60,6 @@ def _job(options: Namespace) -> Job:
     return _integral if options.integral else partial(certify, options.algorithm or "auto", options.seed)
 
 
-def _certificate_name(file: str) -> str:
-    """A name that the ending would make too long keeps its start, and a checksum."""
-    name = os.fsencode("stdin" if file == "-" else Path(file).name)
-    stem = os.fsdecode(name) if len(name) <= 238 else f"{name[:229].decode(errors='ignore')}.{zlib.crc32(name):08x}"
-    return f"{stem}.certificate.json"
-
-
-def _outputs(options: Namespace) -> list[Path]:
-    """Where each certificate goes. This is settled before any work, so that no result is lost and no input replaced."""
-    paths = [] if options.output is None else [Path(options.output)]
-    if paths and (len(options.file) > 1 or paths[0].is_dir() or options.output.endswith(os.sep)):
-        if paths[0].is_file():
-            raise ValueError(f"--output must be a folder here, but {options.output} is a file")
-        paths[0].mkdir(exist_ok=True)
-        paths = [paths[0] / _certificate_name(name) for name in options.file]
-    written = [*paths, *(Path(name) for name in (options.results, options.checkpoint) if name)]
-    uses = Counter(path.resolve() for path in written) + Counter({Path(name).resolve() for name in options.file})
-    for path in written:
-        if uses[path.resolve()] > 1:
-            raise ValueError(f"{path} would be overwritten, as it is named twice")
-        if not path.parent.is_dir():
-            raise ValueError(f"{path} cannot be written: there is no folder {path.parent}")
-    for path in paths:
-        if is_stream(path):
-            continue
-        if path.is_file() and not _is_replaceable(path):
-            raise ValueError(f"{path} would be overwritten, and is not a certificate: name another file, or remove it")
-        if path.suffix.lower() not in ("", ".json", ".tex"):
-            say(f"{path} will hold JSON, despite its name: a certificate is JSON, or LaTeX if named *.tex")
-    return paths
-
-
-def _is_replaceable(path: Path) -> bool:
-    """Whether a file is empty or an earlier proof, rather than a matrix or a paper that was named by mistake."""
-    with open(path, "rb") as file:
-        head = file.read(200).decode(errors="replace")
-    is_json = f'"{FORMAT}"' in head and any(f'"kind": "{kind}"' in head for kind in KINDS)
-    return not head or is_json or head.startswith(LATEX_OPENING)
-
-
 def _text(outcome: Any) -> str:
     certificate = certificate_of(outcome)
     if certificate is None:
@@ -115,7 +68,6 @@ def _text(outcome: Any) -> str:
         verdict = printable(str(outcome).removeprefix("the matrix is "))
     else:
         verdict = f"{verdict_of(outcome)} (verified exactly)"
-    assert isinstance(certificate, CPFactorization | SeparatingWitness)
     return f"{verdict}\n{certificate._in_full()}"
 
 
@@ -153,7 +105,8 @@ def _outcomes(
 
 
 def decide(options: Namespace) -> int:
-    job, outputs, names = _job(options), _outputs(options), options.file
+    job, names = _job(options), options.file
+    paths = outputs(options.output, names, [options.results, options.checkpoint])
     verdicts: Counter[str] = Counter()
     waiting: dict[int, str] = {}  # standard output keeps the order of the arguments
     shown, start = 0, time.monotonic()
@@ -177,9 +130,9 @@ def decide(options: Namespace) -> int:
                 waiting[position] = f"{printable(name)}: {_text(outcome)}\n"
             else:
                 waiting[position] = "" if verdict_of(outcome) == "error" else f"{_text(outcome)}\n"
-            if outputs and certificate is not None:
+            if paths and certificate is not None:
                 try:
-                    certificate.save(outputs[position])
+                    certificate.save(paths[position])
                 except OSError as error:
                     say(explain(error))
                     verdicts["error"] += 1

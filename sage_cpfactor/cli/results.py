@@ -28,7 +28,7 @@ def certificate_of(outcome: Any) -> Certificate | None:
 
 def verdict_of(outcome: Any) -> str:
     if isinstance(outcome, Certificate):
-        return ("" if isinstance(outcome, CPFactorization) else "not ") + "completely positive"
+        return outcome._claim()
     if isinstance(outcome, NoIntegralFactorization):
         return _NO_INTEGRAL
     return "undecided" if isinstance(outcome, Undecided) else "error"
@@ -82,7 +82,7 @@ class ResultsFile:
         document = json.loads(self._file.readline())
         try:
             with Budget() as budget:
-                stored = storage.checked(document["certificate"], loading.KINDS)
+                stored = storage.checked(document["certificate"], ("factorization", "witness"))
                 certificate = loading.from_document(stored, budget)
             if self._integral and isinstance(certificate, CPFactorization):
                 if document.get("verdict") == _NO_INTEGRAL:  # which has no certificate, so the search must run again

@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True
-"""The support table, compiled, for integer matrices. ``supports.py`` is its twin, and explains the method.
+"""The support table, compiled, for integer matrices. The twins ``supports``, ``tree`` and ``colouring`` explain it.
 
 Tables are exact: machine integers while they fit, and GMP integers from there on. The enumeration reads them as
 doubles rounded outward, which can only widen a range, and every vector that it reaches is evaluated exactly.
@@ -10,11 +10,12 @@ cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.mem cimport PyMem_Calloc, PyMem_Free
 from libc.math cimport INFINITY, ceil, fabs, floor, ldexp, sqrt
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
 
 from gmpy2 import mpz
 
-from . import supports
+from ..algebra import pivoting
+from . import supports, tree
 
 cdef extern from *:
     ctypedef long long int128 "__int128"
@@ -89,7 +90,7 @@ cdef class Table:
 
     cdef object twin(self, int k):
         columns = {j: [self.get(self.at(i, j)) for i in range(self.n)] for j in range(k, self.n)}
-        return supports.Table(tuple([i for i in range(self.n) if self.role[i] == CHOSEN]), self.get(self.size), columns)
+        return pivoting.Table(tuple([i for i in range(self.n) if self.role[i] == CHOSEN]), self.get(self.size), columns)
 
 
 cdef Table new_table(int n, int first):
@@ -101,8 +102,10 @@ cdef Table new_table(int n, int first):
 
 
 cdef Table first_table(Q):
-    cdef Table table = new_table(len(Q), 0)
-    cdef list entries = [entry for row in Q for entry in row] + [1]
+    return filled(new_table(len(Q), 0), [entry for row in Q for entry in row] + [1])
+
+
+cdef Table filled(Table table, list entries):
     cdef Py_ssize_t place
     if max(entries) < SMALL and min(entries) > -SMALL:
         for place in range(table.size + 1):
@@ -114,17 +117,27 @@ cdef Table first_table(Q):
     return table
 
 
-cdef Table pivot(Table old, int k, int first, Meter meter):
-    """The table of S + {k}, with its live columns from ``first`` on."""
-    cdef int n = old.n, i
+cdef Table pivot(Table old, int k, int first, Meter meter, bint without_clashes=False):
+    """The table of S + {k}, with its live columns from ``first`` on, and no rows that were dropped."""
+    cdef int n = old.n, i, live = 0
     cdef Table new = new_table(n, first)
     for i in range(n):
-        new.role[i] = old.role[i]
+        new.role[i] = DROPPED if without_clashes and old.role[i] == LIVE and clashes(old, k, i) else old.role[i]
+        live += i >= first and new.role[i] == LIVE
     new.role[k] = CHOSEN
     if old.big is not None or not pivot_small(old, k, new):
         pivot_big(old, k, new, meter)
-    meter.add(0.3 + 0.005 * new.size)
+    meter.add(0.3 + 0.005 * (live * n if without_clashes else new.size))
     return new
+
+
+cdef bint clashes(Table table, int k, int j) except -1:
+    cdef Py_ssize_t kk = table.at(k, k), kj = table.at(k, j), jj = table.at(j, j)
+    if table.small[kj] <= 0:
+        return False
+    if table.big is None:
+        return <int128>table.small[kj] * table.small[kj] >= <int128>table.small[kk] * table.small[jj]
+    return table.big[kj] * table.big[kj] >= table.big[kk] * table.big[jj]
 
 
 cdef bint pivot_small(Table old, int k, Table new) noexcept:
@@ -138,6 +151,8 @@ cdef bint pivot_small(Table old, int k, Table new) noexcept:
         if new.role[j] == LIVE:
             column = old.small + old.at(0, j)
             for i in range(new.n):
+                if new.role[i] == DROPPED:
+                    continue
                 entry = (<int128>p * column[i] - <int128>lead[i] * column[k]) / D
                 if entry >= SMALL or entry <= -SMALL:
                     return False
@@ -157,69 +172,19 @@ cdef int pivot_big(Table old, int k, Table new, Meter meter) except -1:
         if new.role[j] == LIVE:
             factor = mpz(old.get(old.at(k, j)))
             for i in range(new.n):
-                meter.add(effort)
-                new.put_big(new.at(i, j), -factor if i == k else (p * old.get(old.at(i, j)) - factor * lead[i]) // D)
+                if i == k:
+                    new.put_big(new.at(i, j), -factor)
+                elif new.role[i] == LIVE and new.first <= i < j:  # the Schur complement is symmetric
+                    new.big[new.at(i, j)], new.small[new.at(i, j)] = new.big[new.at(j, i)], new.small[new.at(j, i)]
+                elif new.role[i] != DROPPED:
+                    meter.add(effort)
+                    new.put_big(new.at(i, j), (p * old.get(old.at(i, j)) - factor * lead[i]) // D)
     new.put_big(new.size, p)
     return 0
 
 
-cdef int violating_column(Table table, bint strict) noexcept:
-    """Return a column that refutes the claim, or else -1, and drop those that cannot join the support."""
-    cdef int i, k
-    cdef bint feasible, refutes
-    for k in range(table.n):
-        if table.role[k] == LIVE and table.sign(k, k) <= 0:
-            feasible, refutes = True, strict
-            for i in range(table.n):
-                if table.sign(i, k) < 0:
-                    refutes = True
-                    feasible = feasible and table.role[i] != CHOSEN
-            if feasible and refutes:
-                return k
-            table.role[k] = DROPPED
-    return -1
-
-
-cdef int next_index(Table table, Table root) noexcept:
-    """The next live index that a negative entry joins to the support; -1 if there is none, or the table is barren."""
-    cdef int i, j, n = table.n
-    cdef bint mixed = False, empty = True, rises
-    for i in range(n):
-        if table.role[i] == CHOSEN:
-            empty = rises = False
-            for j in range(n):
-                rises = rises or (table.role[j] == LIVE and table.sign(i, j) >= 0)
-            if not rises:
-                return -1
-        elif table.role[i] == LIVE:
-            for j in range(i):
-                mixed = mixed or (table.role[j] == LIVE and table.sign(j, i) < 0)
-    for j in range(n if mixed else 0):
-        if table.role[j] == LIVE:
-            for i in range(n):
-                if empty or (table.role[i] == CHOSEN and root.sign(i, j) < 0):
-                    return j
-    return -1
-
-
-def find_violation(Q, bint strict, spend):
-    """As ``supports.find_violation``."""
-    cdef Meter meter = Meter(spend)
-    cdef Table root = first_table(Q), table = root
-    cdef list stack = [root]
-    cdef int k = violating_column(root, strict), j
-    while k < 0 and stack:
-        table = stack[len(stack) - 1]
-        j = next_index(table, root)
-        if j < 0:
-            stack.pop()
-        else:
-            table.role[j] = DROPPED
-            table = pivot(table, j, 0, meter)
-            stack.append(table)
-            k = violating_column(table, strict)
-    meter.settle()
-    return None if k < 0 else [int(entry) for entry in supports.column_vector(table.twin(k), k)]
+include "_tree.pxi"
+include "_colouring.pxi"
 
 
 cdef double quotient(a, b) except? -1:

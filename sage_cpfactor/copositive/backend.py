@@ -1,13 +1,11 @@
-"""The compiled kernel where it was built, and its plain Python twin where it was not."""
+"""The compiled kernel where it was built, and its plain Python twins where it was not."""
 
 import warnings
 from importlib import import_module
 from types import ModuleType
+from typing import Any
 
-from ..algebra.matrices import Rows
-from . import supports
-
-kernel: ModuleType
+kernel: ModuleType | None
 try:
     kernel = import_module("._kernel", __package__)
 except ImportError:
@@ -17,9 +15,9 @@ except ImportError:
         RuntimeWarning,
         stacklevel=2,
     )
-    kernel = supports
+    kernel = None
 
 
-def backend_for(Q: Rows) -> ModuleType:
-    """The kernel takes integers only; the twin takes any real field."""
-    return kernel if isinstance(Q[0][0], int) else supports
+def fastest(twin: ModuleType, entry: Any = 0) -> ModuleType:
+    """The kernel takes integers only. A twin takes an ``entry`` of any real field."""
+    return twin if kernel is None or hasattr(entry, "parent") else kernel

@@ -12,7 +12,8 @@ from ..algebra.fields import floor_quotient
 from ..algebra.matrices import Point, Rows, dot, evaluate, principal
 from ..algebra.semidefinite import negative_vector
 from ..runtime.budget import Budget
-from .backend import backend_for
+from . import supports
+from .backend import fastest
 from .supports import BELOW, Impatient
 from .violation import violating_vector
 
@@ -58,7 +59,8 @@ def _search_cone(Q: Rows, bound: Any, goal: int, patience: float, budget: Budget
     # The last coordinate is fixed first, so it should be the one with the fewest values.
     order = sorted(range(n), key=lambda i: Q[i][i])
     relaxed = n > _TABLES_ORDER and negative_vector(Q, True, budget) is None
-    least, points = backend_for(Q).enumerate_vectors(principal(Q, order), bound, goal, relaxed, patience, budget.spend)
+    backend = fastest(supports, Q[0][0])
+    least, points = backend.enumerate_vectors(principal(Q, order), bound, goal, relaxed, patience, budget.spend)
     return least, list(map(itemgetter(*map(order.index, range(n))), points)) if n > 1 else points
 
 

@@ -1,4 +1,4 @@
-"""The support table in plain Python: the readable reference for ``_kernel.pyx``, over any real field.
+"""Short vectors by the support table: the readable twin of the enumeration in ``_kernel.pyx``, over any real field.
 
 The tables themselves are those of ``algebra.pivoting``.
 """
@@ -9,7 +9,7 @@ from typing import Any
 
 from ..algebra.fields import floor_quotient
 from ..algebra.matrices import Point, Rows, evaluate
-from ..algebra.pivoting import Spend, Table, column_vector, first_table, pivot
+from ..algebra.pivoting import Spend, Table, first_table, pivot
 
 Range = tuple[int, int]
 
@@ -19,46 +19,6 @@ ALL, MINIMUM, BELOW = 0, 1, 2
 
 class Impatient(Exception):
     """An enumeration used more effort than it was given."""
-
-
-def find_violation(Q: Rows, strict: bool, spend: Spend) -> list[Any] | None:
-    """Return u >= 0 with Q[u] < 0, or a zero u of Q that refutes the claim; or None if Q is (strictly) copositive.
-
-    Any zero refutes strict copositivity. A zero for which Qu has a negative entry refutes copositivity too.
-
-    A minimal support of such a vector is connected by negative entries, and is positive definite without any one
-    of its indices, or else holds a zero of the second kind. So it is enough to grow connected positive definite
-    supports, depth first, each once.
-
-    EXAMPLES::
-
-        >>> find_violation([[1, -2], [-2, 1]], False, lambda effort: None)
-        [2, 1]
-    """
-    stack = [(first_table(Q), None)]  # type: list[tuple[Table, list[int] | None]]
-    while stack:
-        table, live = stack.pop()
-        if live is None:  # the first visit
-            for k, column in table.columns.items():
-                if column[k] <= 0 and all(column[i] >= 0 for i in table.support) and (strict or min(column) < 0):
-                    return column_vector(table, k)
-            live = [k for k, column in table.columns.items() if column[k] > 0]
-        if _is_barren(table, live):
-            continue
-        for k in live:
-            if not table.support or any(Q[k][i] < 0 for i in table.support):
-                rest = [j for j in live if j != k]
-                stack += [(table, rest), (pivot(table, k, rest, spend), None)]
-                break
-    return None
-
-
-def _is_barren(table: Table, live: list[int]) -> bool:
-    """Whether no nonnegative combination of the live columns can be a nonnegative vector with Q[u] <= 0."""
-    columns = [table.columns[j] for j in live]
-    return all(column[i] >= 0 for column in columns for i in live) or any(
-        all(column[i] < 0 for column in columns) for i in table.support
-    )
 
 
 def table_ranges(table: Table, k: int, x: Sequence[int], bound: Any, relaxed: bool) -> list[Range]:

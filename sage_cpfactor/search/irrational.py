@@ -8,8 +8,8 @@ Between them, these settle any Q that is not on the boundary.
 from collections.abc import Iterator
 from itertools import count
 
-from .._sage import QQ, Scalar
-from ..algebra.fields import rounded
+from .._sage import QQ
+from ..algebra.fields import magnitude, rounded
 from ..algebra.matrices import Rows
 from ..runtime.budget import Budget
 from .core.block import Block
@@ -17,21 +17,13 @@ from .core.finding import Finding, Search
 from .screens.dominance import dominant_terms
 
 
-def _magnitude(x: Scalar) -> int:
-    """About the binary logarithm of a positive number."""
-    bits = 0
-    while rounded(x, bits) < 16:
-        bits = 2 * bits + 8
-    return rounded(x, bits).bit_length() - bits
-
-
 def _neighbours(block: Block, side: int) -> Iterator[tuple[Rows, int, list[int]]]:
     """Integer matrices M, ever closer to 2^bits Q from one side, with the scale that makes the gap dominant."""
     Q, n = block.Q, block.n
-    halves = [_magnitude(Q[i][i]) // 2 for i in range(n)]
+    halves = [magnitude(Q[i][i]) // 2 for i in range(n)]
     d = [1 << (max(halves) - half) for half in halves]
     # The gap at (i, j) is in units of 2^(halves[i] + halves[j] - precision), which must stay below the entry.
-    least = max(halves[i] + halves[j] - _magnitude(Q[i][j]) for i in range(n) for j in block.neighbours[i])
+    least = max(halves[i] + halves[j] - magnitude(Q[i][j]) for i in range(n) for j in block.neighbours[i])
     for doubling in count():
         precision = max(0, least) + n.bit_length() + (10 << doubling)
         bits, M = precision - 2 * min(halves), [[0] * n for _ in range(n)]

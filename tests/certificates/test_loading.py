@@ -5,6 +5,7 @@ import random
 import re
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import oracles
@@ -70,7 +71,8 @@ def test_the_standalone_copositivity_test_against_brute_force():
     rng = random.Random(0)
     for _ in range(300):
         B = oracles.degenerate(rng, rng.randint(1, 5))
-        assert cpfactor_verify.is_copositive(B) is (oracles.simplex_minimum(B) >= 0)
+        with nullcontext() if oracles.simplex_minimum(B) >= 0 else pytest.raises(cpfactor_verify.Invalid):
+            cpfactor_verify.check_copositive(B, 1, None)
 
 
 def is_still_a_proof(document):
@@ -92,8 +94,8 @@ def is_still_a_proof(document):
 def test_one_changed_digit_is_rejected_unless_the_proof_still_holds(tmp_path):
     rng, path, outcomes = random.Random(1), tmp_path / "proof.json", []
     for certificate in certificates(rng, 40):
-        certificate.save(path)
-        text = path.read_text()
+        # Without its steps, a witness is accepted just when it is one.
+        text = json.dumps({key: value for key, value in certificate._document().items() if key != "proof"})
         digits = [match.start() for match in re.finditer(r"\d", text) if match.start() > text.index('"matrix"')]
         for place in rng.choices(digits, k=8):
             path.write_text(text[:place] + rng.choice("0123456789".replace(text[place], "")) + text[place + 1 :])
@@ -110,7 +112,7 @@ def test_one_changed_digit_is_rejected_unless_the_proof_still_holds(tmp_path):
 @pytest.mark.parametrize(
     ("name", "change", "message"),
     [
-        ("factorization", {"version": 2}, "upgrade"),
+        ("factorization", {"version": 3}, "upgrade"),
         ("factorization", {"format": "other"}, "not a file that sage_cpfactor wrote"),
         ("factorization", {"kind": "walk"}, "holds a 'walk'"),
         ("factorization", {"terms": [{"coefficient": "1", "vector": ["1"]}]}, "term 0"),

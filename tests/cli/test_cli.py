@@ -159,3 +159,22 @@ def test_a_stored_verdict_without_a_certificate_is_not_believed(run):
     Path("all.jsonl").write_text(first[1].replace('"verdict": "completely positive"', edited))
     second = run(line)
     assert second[:2] == first[:2] and "skipped 1" in second[2]
+
+
+@pytest.mark.parametrize(
+    ("line", "out", "claim"),
+    [
+        ("copositive horn.txt", "copositive\n", "order 5 is copositive"),
+        ("copositive yes.txt --strict", "strictly copositive\n", "order 2 is strictly copositive"),
+        ("minimum yes.txt --simplex --json", '{"minimum": "3/2", "point": ["1/2", "1/2"]}\n', "order 2 is copositive"),
+    ],
+)
+def test_proofs_of_copositivity(run, line, out, claim):
+    assert run(line)[:2] == run(f"{line} --output proof.json")[:2] == (0, out)
+    assert run("verify proof.json")[:2] == (0, f"valid: the matrix of {claim}\n")
+    assert run(f"{line} --output no.csv")[0] == 2 and Path("no.csv").read_text() == FILES["no.csv"]
+
+
+def test_no_proof_is_written_for_a_no(run):
+    status, out, err = run("copositive horn.txt --strict --output proof.json")
+    assert status == 0 and out.startswith("not strictly") and "not written" in err and not Path("proof.json").exists()

@@ -1,12 +1,13 @@
 import random
 from fractions import Fraction
+from itertools import combinations
 
 import oracles
 import pytest
 
 from sage_cpfactor import examples, is_copositive
-from sage_cpfactor.algebra.semidefinite import exceeds_definite, negative_vector
-from sage_cpfactor.copositive import _kernel, supports
+from sage_cpfactor.algebra.semidefinite import negative_vector
+from sage_cpfactor.copositive import _kernel, colouring, tree
 from sage_cpfactor.runtime.budget import Budget
 
 
@@ -36,13 +37,39 @@ def test_word_sized_entries_against_brute_force(bits):
 
 
 @pytest.mark.parametrize("bits", [0, 15, 31, 53, 63, 127])
-def test_kernel_and_twin_find_the_same_vector(bits):
+def test_kernel_and_twin_grow_the_same_tree(bits):
     rng = random.Random(bits)
-    for _ in range(300):
+    for _ in range(200):
         n = rng.randint(1, 8)
         B = oracles.near_power(rng, n, bits) if bits else oracles.degenerate(rng, n)
-        for strict in (False, True):
-            assert _kernel.find_violation(B, strict, abs) == supports.find_violation(B, strict, abs), B
+        for goal in (tree.VIOLATION, tree.ZERO, tree.ZEROS):
+            assert grown(_kernel, B, goal) == grown(tree, B, goal), B
+
+
+def grown(backend, B, goal):
+    steps = []
+    return backend.grow([], list(range(len(B))), [], B, 1, goal, steps, abs), steps
+
+
+def test_kernel_and_twin_colour_alike():
+    rng, outcomes = random.Random(0), set()
+    for n in [*range(1, 12)] * 8 + [70, 130]:
+        graph, weights = [0] * n, [rng.randint(0, 5) for _ in range(n)]
+        for i, j in combinations(range(n), 2):
+            if rng.random() < 0.4:
+                graph[i], graph[j] = graph[i] | 1 << j, graph[j] | 1 << i
+        capacity, trees = rng.randint(5, 12) + n // 3, ([], [])
+        found = [
+            backend.heavy_clique(graph, weights, capacity, list(range(n)), nodes, abs)
+            for backend, nodes in zip((_kernel, colouring), trees)
+        ]
+        assert found[0] == found[1] and (found[0] is not None or trees[0] == trees[1])
+        if n < 12:
+            subsets = (S for size in range(n + 1) for S in combinations(range(n), size))
+            cliques = (S for S in subsets if all(graph[i] >> j & 1 for i, j in combinations(S, 2)))
+            assert (found[0] is None) is all(sum(weights[i] for i in S) <= capacity for S in cliques)
+        outcomes.add(found[0] is None)
+    assert len(outcomes) == 2
 
 
 def test_large_orders_agree_with_the_plain_search():
@@ -52,7 +79,7 @@ def test_large_orders_agree_with_the_plain_search():
         B = oracles.degenerate(rng, rng.randint(10, 12))
         for strict in (False, True):
             verdict, v = is_copositive(B, strict=strict, certificate=True)
-            assert verdict is (_kernel.find_violation(B, strict, abs) is None)
+            assert verdict is (not grown(_kernel, B, tree.ZERO if strict else tree.VIOLATION)[0])
             assert verdict or (min(v) >= 0 and any(v) and oracles.value(B, v) < strict)
             verdicts.add((strict, verdict))
     assert len(verdicts) == 4
@@ -86,14 +113,3 @@ def test_semidefiniteness_at_an_order_where_floats_propose(rank, shift):
 def test_order_zero_is_strictly_copositive():
     assert is_copositive([], strict=True, certificate=True) == (True, None)
     assert is_copositive([], algorithm="gaddum")
-
-
-def test_a_definite_minorant_is_found_only_where_there_is_one():
-    rng = random.Random(0)
-    B = oracles.gram([[rng.randint(-9, 9) for _ in range(40)] for _ in range(20)])
-    B = [[x + 1 + (i * j) % 50 for j, x in enumerate(row)] for i, row in enumerate(B)]
-    assert exceeds_definite(B, Budget()) and is_copositive(B, strict=True)
-    assert not exceeds_definite([[int(x) for x in row] for row in 100 * examples.horn(11) + 1], Budget())
-    for _ in range(100):
-        B = oracles.degenerate(rng, 4)
-        assert not exceeds_definite(B, Budget()) or oracles.simplex_minimum(B) > 0

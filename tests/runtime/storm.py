@@ -30,6 +30,8 @@ def calls():
         yield partial(cp.is_copositive, examples.horn(7), algorithm=algorithm)
     for algorithm in ("supports", "partition"):
         yield partial(cp.copositive_minimum, P, algorithm=algorithm)
+    for call in (cp.copositivity_proof, cp.standard_quadratic_minimum, cp.minimal_zeros):
+        yield partial(call, examples.random_interior(24).inverse())
     yield partial(cp.integral_cp_factorization, [[18, 5, 3], [5, 11, 4], [3, 4, 9]], shortest=True)
     yield partial(cp.decide_many, [circulant, interior])
     yield partial(cp.neighbour_graph, P, 1)

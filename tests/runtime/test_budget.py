@@ -5,14 +5,15 @@ import random
 import signal
 import threading
 
-import oracles
 import pytest
 
+from benchmarks import families
 from sage_cpfactor import (
     CopPerfectMatrix,
     NeighbourWalker,
     Undecided,
     copositive_minimum,
+    copositivity_proof,
     examples,
     is_completely_positive,
     is_copositive,
@@ -25,14 +26,10 @@ from sage_cpfactor.runtime.isolation import interruptible
 from sage_cpfactor.voronoi import normaliz
 
 
-def hard_copositive(n=60):
-    """A definite block whose supports take for ever, beside a Horn block that rules out any shortcut."""
-    rng = random.Random(0)
-    B = oracles.gram([[rng.randint(-9, 9) for _ in range(n)] for _ in range(2 * n)])
-    for i in range(n - 5, n):
-        for j in range(n):
-            B[i][j] = B[j][i] = 10**6 * int(examples.horn()[i - n, j - n]) + (i == j) if j >= n - 5 else -1
-    return [[x + 100 * (i == j) for j, x in enumerate(row)] for i, row in enumerate(B)]
+def hard_copositive(n=250):
+    """No clique of this dense random graph has 51 vertices, but nothing shows that soon."""
+    graph = families.random_graph(n, 0.9, random.Random(0))
+    return graph.apply_map(lambda x: -1 if x else 50)
 
 
 def many_radicals():
@@ -46,9 +43,11 @@ def many_facets(**limit):
         return normaliz.facets([[rng.randint(1, 99) for _ in range(30)] for _ in range(200)], budget)
 
 
+HARD = hard_copositive()
 ENDLESS = {
-    "copositivity": lambda **limit: is_copositive(hard_copositive(), **limit),
-    "gaddum": lambda **limit: is_copositive(hard_copositive(), algorithm="gaddum", **limit),
+    "copositivity": lambda **limit: is_copositive(HARD, **limit),
+    "proof": lambda **limit: copositivity_proof(HARD, **limit),
+    "gaddum": lambda **limit: is_copositive(HARD, algorithm="gaddum", **limit),
     "enumeration": lambda **limit: short_vectors(CopPerfectMatrix.initial(8).matrix(), 10**6, **limit),
     "partition": lambda **limit: short_vectors([[2, -1], [-1, 2]], 10**30, algorithm="partition", **limit),
     "radicals": lambda **limit: is_completely_positive(many_radicals(), **limit),
@@ -99,7 +98,7 @@ def test_progress_shows_in_terminals_and_not_in_pipes(progress, terminal, shown,
     with pytest.raises(Undecided):
         ENDLESS["copositivity"](timeout=0.5, progress=progress)
     out, err = capsys.readouterr()
-    assert out == "" and ("copositivity: order 60" in err) is shown and bool(err) is shown
+    assert out == "" and ("copositivity: order 250" in err) is shown and bool(err) is shown
 
 
 def test_a_child_reports_how_far_it_got():

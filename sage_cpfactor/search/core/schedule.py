@@ -56,7 +56,7 @@ def fallible(name: str, search: Search, budget: Budget) -> Search:
 
     while True:
         try:
-            with np.errstate(all="ignore"), one_thread(budget):
+            with np.errstate(all="ignore"), one_thread(budget.effort):
                 finding = next(search)
         except StopIteration:
             return

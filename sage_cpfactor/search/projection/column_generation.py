@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._sage import QQ
 from ...algebra.fields import RationalParts
-from ...algebra.linear import echelon_form, kernel_basis
+from ...algebra.linear import echelon_form, kernel_basis, solve_sparse
 from ...algebra.matrices import Point, Rows, dot, primitive, spread
 from ...algebra.membership import Weights, locate
 from ...runtime.budget import Budget
@@ -24,7 +24,6 @@ from ..core.schedule import patiently
 from ..witnesses import separation
 from .fitting import Fit, Pool, new_pool
 from .pricing import Pricing
-from .sparse_systems import solve_sparse
 
 _NEGLIGIBLE = 1e-11  # an error below this is the floats' own
 _MOST_EXACT_ROWS = 120

@@ -1,0 +1,68 @@
+"""The tree of cases in plain Python: the readable twin of ``_tree.pxi``, over any real field.
+
+It only branches. That alone is complete, and is the fastest way while few indices are live.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..algebra.matrices import Rows
+from ..algebra.pivoting import Spend
+from ..checks.cases import Case
+
+# What a search is after: a vector that refutes copositivity; one that refutes strict copositivity; all minimal zeros.
+VIOLATION, ZERO, ZEROS = 0, 1, 2
+
+Sparse = dict[int, Any]  # a vector, by its entries that may not be zero
+
+
+def examined(case: Case, goal: int) -> tuple[Case, list[Sparse]]:
+    """The reduced case, and those of its vectors u that the goal is after.
+
+    For a ``VIOLATION``, either B[u] < 0, or B[u] = 0 and Bu has a negative entry.
+    """
+    if goal == VIOLATION:
+        case = case.reduced()
+    flat = [j for j, row in enumerate(case.C) if row[j] <= 0]
+    found = [
+        {**{i: lift[j] for i, lift in zip(case.chosen, case.lifts)}, case.live[j]: case.D}
+        for j in flat
+        if all(lift[j] > 0 if goal == ZEROS else lift[j] >= 0 for lift in case.lifts)
+    ]
+    if goal != VIOLATION:
+        case = case.within([j for j in range(len(case.live)) if j not in flat]).reduced()
+    return case, found
+
+
+def next_place(case: Case) -> int:
+    """Each chosen index needs a live one that lifts it. Of the fewest such, take the most negative."""
+    places: Sequence[int] = range(len(case.live))
+    if case.lifts:
+        lifting = ([j for j in places if lift[j] > 0] for _, lift in sorted(zip(case.chosen, case.lifts)))
+        places = min(lifting, key=len)
+    return max(places, key=lambda j: sum(x < 0 for x in case.C[j]))
+
+
+def grow(
+    chosen: list[int], live: list[int], lifts: Rows, C: Rows, D: Any, goal: int, steps: list[Any] | None, spend: Spend
+) -> list[Sparse]:
+    """Settle a case: return the first vector that the goal is after, or all ``ZEROS``. The branches go to ``steps``.
+
+    EXAMPLES::
+
+        >>> grow([], [0, 1], [], [[1, -2], [-2, 1]], 1, VIOLATION, None, lambda effort: None)
+        [{0: 2, 1: 1}]
+    """
+    cases, vectors = [Case(chosen, live, lifts, C, D)], []
+    while cases:
+        case, found = examined(cases.pop(), goal)
+        spend(5 + len(case.live) * (len(case.live) + len(case.chosen)) / 2)
+        if found and goal != ZEROS:
+            return found[:1]
+        vectors += found
+        if case.live:
+            k = next_place(case)
+            if steps is not None:
+                steps.append(case.live[k])
+            cases += reversed(case.branches(k))
+    return vectors
