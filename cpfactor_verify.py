@@ -43,7 +43,10 @@ def whole(digits: str) -> int:
 
 
 def numbers(texts: Any) -> list[Any]:
-    if not all(re.fullmatch(r"-?[0-9]+(/[0-9]+)?", x) for x in listed(texts, str)):
+    joined = "".join(listed(texts, str))
+    if joined.isascii() and joined.isdigit() and max(map(len, texts)) <= 600:  # the usual case, at speed
+        return list(map(int, texts))
+    if not all(re.fullmatch(r"-?[0-9]+(/[0-9]+)?", x) for x in texts):
         raise ValueError('numbers must be strings such as "-3/7"')
     return [Fraction(*map(whole, x.split("/"))) if "/" in x else whole(x) for x in texts]
 
@@ -54,7 +57,7 @@ def integers(table: Any, width: int) -> tuple[list[list[int]], int]:
     if any(len(row) != width for row in rows):
         raise ValueError(f"a row or a vector does not have {width} entries")
     scale = lcm(*{x.denominator for row in rows for x in row})
-    return [[x.numerator * (scale // x.denominator) for x in row] for row in rows], scale
+    return [[int(x * scale) for x in row] for row in rows], scale
 
 
 def dot(u: Any, v: Any) -> Any:
@@ -65,18 +68,24 @@ def symmetric(triangle: list[list[Any]]) -> list[list[Any]]:
     return [row + [later[i] for later in triangle[i + 1 :]] for i, row in enumerate(triangle)]
 
 
-def check_factorization(A: list[list[int]], scale: int, terms: Any) -> None:
-    """The terms must have c > 0 and v >= 0, and their c v v^T must add up to A/scale."""
+def sum_of_terms(terms: Any, n: int) -> tuple[list[list[int]], int]:
+    """The sum of the c v v^T, which must have c > 0 and v >= 0, and its denominator."""
     weights, weight_scale = integers([[term["coefficient"]] for term in listed(terms)], 1)
-    vectors, vector_scale = integers([term["vector"] for term in terms], len(A))
-    rest = [[x * weight_scale * vector_scale**2 for x in row] for row in A]
+    vectors, vector_scale = integers([term["vector"] for term in terms], n)
+    groups: dict[int, list[list[int]]] = {}
     for (c,), v in zip(weights, vectors):
         require(c > 0 and min(v, default=0) >= 0, "a coefficient is not positive, or a vector has a negative entry")
-        support = [(i, x) for i, x in enumerate(v) if x]
-        for i, x in support:
-            for j, y in support:
-                rest[i][j] -= scale * c * x * y
-    require(not any(map(any, rest)), "the terms do not add up to the matrix")
+        groups.setdefault(c, []).append(v)
+    total = [[0] * n for _ in range(n)]
+    for c, group in groups.items():
+        # For speed, a vector is one long integer, with a place of `size` bytes for each entry. No sum overflows that.
+        size = sum(max(v, default=0) ** 2 for v in group).bit_length() // 8 + 1
+        packed = [int.from_bytes(b"".join(x.to_bytes(size, "big") for x in v), "big") for v in group]
+        for i, column in enumerate(zip(*group)):
+            row = sum(x * v for x, v in zip(column, packed) if x).to_bytes(n * size, "big") if any(column) else b""
+            for j in range(i, len(row) // size):
+                total[j][i] += c * int.from_bytes(row[j * size : (j + 1) * size], "big")
+    return symmetric([row[: i + 1] for i, row in enumerate(total)]), weight_scale * vector_scale**2
 
 
 # If B is not copositive, it has an obstruction: a smallest set S of indices on which it is not.
@@ -255,15 +264,21 @@ def check(document: Any) -> str:
     n = len(document["matrix"])
     A, scale = integers(document["matrix"], n)
     require([list(column) for column in zip(*A)] == A, "the matrix is not symmetric")
+    (tolerance,) = numbers([document.get("tolerance", "0")])
+    if "tolerance" in document and (tolerance <= 0 or document["version"] < 2 or document["kind"] == "copositivity"):
+        raise ValueError("a tolerance must be positive, and needs a factorization or a witness of version 2")
     if document["kind"] == "factorization":
-        check_factorization(A, scale, document["terms"])
-        return "completely positive"
+        M, other = sum_of_terms(document["terms"], n)
+        error = max((abs(x * scale - a * other) for rows in zip(M, A) for x, a in zip(*rows)), default=0)
+        require(error <= tolerance * scale * other, "the terms do not add up to the matrix")
+        return f"within {document['tolerance']} of a completely positive one" if tolerance else "completely positive"
     if document["kind"] == "witness":
-        W, scale = integers(document["witness"], n)
+        W, other = integers(document["witness"], n)
         require(len(W) == n and [list(column) for column in zip(*W)] == W, "the witness is not symmetric")
-        require(sum(map(dot, W, A)) < 0, "<W, A> is not negative")
-        check_copositive(W, scale, listed(document["proof"]) if "proof" in document else None)
-        return "not completely positive"
+        leeway = tolerance * scale * sum(abs(x) for row in W for x in row)
+        require(sum(map(dot, W, A)) + leeway < 0, "<W, A> is not negative" + " enough" * bool(tolerance))
+        check_copositive(W, other, listed(document["proof"]) if "proof" in document else None)
+        return "not completely positive" + (f", nor is any within {document['tolerance']} of it" if tolerance else "")
     if document["kind"] != "copositivity":
         raise ValueError("it is no kind of certificate")
     ((margin,),), one = integers([[document["margin"]]], 1)

@@ -4,13 +4,15 @@ from pathlib import Path
 
 from sage_cpfactor import cp_factorization, examples, is_copositive
 
-from . import copositivity, decisions, families, proofs, throughput
+from . import copositivity, decisions, families, proofs, throughput, wild
 
 SECTIONS = {
     section.__name__: section
     for section in (
         decisions.paper,
         decisions.families,
+        wild.wild,
+        decisions.scale,
         copositivity.copositivity,
         proofs.proofs,
         proofs.programs,

@@ -1,12 +1,24 @@
 """Complete positivity: the paper's examples beside the other exact methods, and the default on whole families."""
 
 import random
+import tempfile
+import time
 from argparse import Namespace
 from collections.abc import Iterator
 from functools import partial
+from math import inf
+from pathlib import Path
 from typing import Any
 
-from sage_cpfactor import CPFactorization, NeighbourWalker, NoIntegralFactorization, examples, integral_cp_factorization
+import cpfactor_verify
+from sage_cpfactor import (
+    CPFactorization,
+    NeighbourWalker,
+    NoIntegralFactorization,
+    examples,
+    integral_cp_factorization,
+    load_certificate,
+)
 from sage_cpfactor._sage import QQ, matrix
 from sage_cpfactor.certificates.storage import dumps
 from sage_cpfactor.decide import _decided
@@ -28,7 +40,7 @@ def _with_zeros(n: int, zeros: int, seed: int) -> Any:
 
 
 _FAMILIES: list[tuple[str, Any]] = [
-    *((f"interior, order {n}", partial(examples.random_interior, n)) for n in (5, 10, 30, 100, 200)),
+    *((f"interior, order {n}", partial(examples.random_interior, n)) for n in (5, 10, 30, 100)),
     *((f"dense, {zeros} zeros, order {n}", partial(_with_zeros, n, zeros)) for n, zeros in ((30, 12), (100, 3))),
     *((f"rank {r}, order {n}", partial(examples.random_low_rank, n, r)) for n, r in ((5, 3), (20, 6), (60, 30))),
     *((f"sparse, order {n}", partial(examples.random_sparse, n)) for n in (15, 40, 400)),
@@ -91,6 +103,51 @@ def families(options: Namespace) -> None:
             yield [name, *times, f"{max(run.megabytes for run in runs):.0f}", *(median(runs).facts or [""] * 4)]
 
     table("The default, by family", ["family", "median", "worst", "peak MB", "method", "steps", "size", "kB"], rows())
+
+
+def _in_floats(A: Any) -> Any:
+    """The baseline: the same reflections, from Sage's matrix to a positive factor in floats, and nothing exact."""
+    import numpy as np
+
+    from sage_cpfactor.algebra.floats import one_thread
+    from sage_cpfactor.search.rounding.reflections import reflections
+
+    with one_thread(inf):
+        C = np.array(A.list(), dtype=float).reshape(A.nrows(), -1)
+        root, width = np.linalg.cholesky(C / np.sqrt(np.outer(C.diagonal(), C.diagonal()))), 3 * len(C) // 2
+        steps = reflections(root, lambda Z: np.maximum(Z, 0.1 / width**0.5), width, np.random.default_rng(0), Budget())
+        return next(X for U in steps if (X := root @ U).min() > 0)
+
+
+def scale(options: Namespace) -> None:
+    def rows() -> Iterator[list[Any]]:
+        for n in (200, 400, 1000):
+            A, cap = examples.random_interior(n), 4 * options.cap
+            with tempfile.TemporaryDirectory() as folder:
+                path = Path(folder, "proof.json")
+
+                def saved(result: Any, path: Path = path) -> tuple[int, Run]:
+                    start = time.perf_counter()
+                    result[0].save(path)
+                    return len(result[0]), Run(time.perf_counter() - start)
+
+                exact, floats = measure(partial(_default, A), cap, saved), measure(partial(_in_floats, A), cap, len)
+                if exact.seconds is None or floats.seconds is None:
+                    continue
+                checks = partial(load_certificate, path), partial(cpfactor_verify.flaw, path.read_bytes())
+                times = [duration(run, cap) for run in (exact.facts[1], *(measure(call, cap) for call in checks))]
+                facts = f"{exact.seconds / floats.seconds:.1f}", exact.facts[0], f"{exact.megabytes:.0f}"
+                yield [
+                    n,
+                    duration(floats, cap),
+                    duration(exact, cap),
+                    *facts,
+                    f"{path.stat().st_size / 1e6:.1f}",
+                    *times,
+                ]
+
+    columns = "order, floats alone, exact, ratio, terms, peak MB, file MB, save, load, `cpfactor_verify.py`"
+    table("Interior matrices at scale", columns.split(", "), rows())
 
 
 def _integral(A: Any, shortest: bool) -> bool:

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any
 
-from ._sage import QQ, Matrix
-from .decide import ALGORITHMS, decide
+from ._sage import QQ, Matrix, Scalar
+from .decide import ALGORITHMS, decide, exact_tolerance
 from .reading.values import symmetric_matrix
 from .runtime.budget import Budget
 from .runtime.options import choice, count
@@ -13,8 +13,8 @@ from .runtime.parallel import Job, attempt, run_all
 from .runtime.signals import unshielded_items
 
 
-def certify(algorithm: str, seed: int, A: Matrix, budget: Budget) -> Any:
-    return decide(A, algorithm, True, seed, budget)[1]
+def certify(algorithm: str, seed: int, tolerance: Scalar, A: Matrix, budget: Budget) -> Any:
+    return decide(A, algorithm, True, seed, budget, tolerance)[1]
 
 
 def as_they_finish(
@@ -49,6 +49,7 @@ def decide_many(
     matrices: Iterable[Any],
     *,
     executor: Any = None,
+    tolerance: Any = None,
     algorithm: str = "auto",
     seed: int = 0,
     timeout: float | None = None,
@@ -60,15 +61,16 @@ def decide_many(
 
     - ``executor`` -- a ``concurrent.futures`` executor or a Dask ``Client``; by default this process does the work
     - ``timeout`` -- in seconds, for each matrix
-    - ``algorithm``, ``seed``, ``progress`` -- as for :func:`is_completely_positive`
+    - ``tolerance``, ``algorithm``, ``seed``, ``progress`` -- as for :func:`is_completely_positive`
 
     EXAMPLES::
 
         >>> [type(entry).__name__ for entry in decide_many([[[1]], [[-1]], [[1, 2]]])]
         ['CPFactorization', 'SeparatingWitness', 'ValueError']
     """
-    job = partial(certify, choice(algorithm, "algorithm", ALGORITHMS), count(seed, "seed"))
-    exact = (attempt(symmetric_matrix, A, timeout) for A in unshielded_items(matrices))
+    job = partial(certify, choice(algorithm, "algorithm", ALGORITHMS), count(seed, "seed"), exact_tolerance(tolerance))
+    convert = partial(symmetric_matrix, warn=(lambda message: None) if exact_tolerance(tolerance) else None)
+    exact = (attempt(convert, A, timeout) for A in unshielded_items(matrices))
     with Budget(None, progress) as budget:
         results = dict(as_they_finish(job, exact, executor, timeout, progress, budget))
     return [results[number] for number in range(len(results))]

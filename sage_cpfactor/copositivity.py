@@ -48,6 +48,8 @@ def is_copositive(
     with Budget(timeout, progress) as budget:
         B = symmetric_matrix(B, budget)
         budget.report("copositivity", f"order {B.nrows()}")
+        if algorithm == "supports" and not certificate:
+            return on_matrix(B, lambda: violation.holds(_rows(B), bool(strict), budget), budget)
         v = on_matrix(B, lambda: _violating_vector(B, _rows(B), bool(strict), algorithm, budget), budget)
     if not certificate:
         return v is None

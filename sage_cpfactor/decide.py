@@ -1,18 +1,25 @@
 """Is A completely positive? The two entry points, and the last word: no certificate leaves here unverified."""
 
+from contextlib import suppress
 from typing import Any
 
-from ._sage import AA, Matrix
+from ._sage import AA, QQ, Matrix, Scalar
 from .algebra.embeddings import in_number_field
-from .algebra.matrices import cleared, from_rows
+from .algebra.fields import magnitude, rounded
+from .algebra.matrices import cleared, from_rows, frozen
 from .certificates.base import Certificate
 from .certificates.factorization import CPFactorization
 from .certificates.witness import SeparatingWitness
-from .errors import NotCompletelyPositive, Undecided
-from .reading.values import symmetric_matrix
+from .checks import witness
+from .checks.factorization import weighted_sum
+from .display import brief, short
+from .errors import NotCompletelyPositive, Undecided, warn_caller
+from .reading.digits import last_digit
+from .reading.values import RoundedInputWarning, exact_number, symmetric_matrix
 from .runtime.budget import Budget
 from .runtime.isolation import on_matrix
 from .runtime.options import choice, count
+from .search import nearby
 from .search.core.shrink import few_terms, small_witness
 from .search.pipeline import Pipeline
 from .voronoi.walker import NeighbourWalker
@@ -24,6 +31,7 @@ def is_completely_positive(
     A: Any,
     *,
     certificate: bool = False,
+    tolerance: Any = None,
     algorithm: str = "auto",
     seed: int = 0,
     timeout: float | None = None,
@@ -36,6 +44,8 @@ def is_completely_positive(
 
     - ``A`` -- a symmetric matrix: a Sage, NumPy, SciPy or SymPy one, or a list of rows
     - ``certificate`` -- return a pair: the verdict, and a verified ``CPFactorization`` or ``SeparatingWitness``
+    - ``tolerance`` -- ask instead whether some matrix whose entries are within this of A's is completely positive.
+      Both answers stay exact: a factorization of one such matrix, or a witness against them all.
     - ``algorithm`` -- one of
 
       - ``"auto"``: exact screens, and then all of the following in turns
@@ -58,13 +68,14 @@ def is_completely_positive(
         (False, True, True)
     """
     with Budget(timeout, progress, max_steps) as budget:
-        verdict, proof = decide(symmetric_matrix(A, budget), algorithm, bool(certificate), seed, budget)
+        verdict, proof = _answer(A, algorithm, bool(certificate), seed, tolerance, budget)
     return (verdict, proof) if certificate else verdict
 
 
 def cp_factorization(
     A: Any,
     *,
+    tolerance: Any = None,
     algorithm: str = "auto",
     seed: int = 0,
     timeout: float | None = None,
@@ -82,21 +93,89 @@ def cp_factorization(
         [(3, 5, 8, 8, 2), (4, 1, 7, 2, 5), (4, 6, 7, 6, 6)]
     """
     with Budget(timeout, progress, max_steps) as budget:
-        return factorization(symmetric_matrix(A, budget), algorithm, seed, budget)
+        return _factorization(_answer(A, algorithm, True, seed, tolerance, budget)[1])
+
+
+def _answer(
+    value: Any, algorithm: str, constructive: bool, seed: int, tolerance: Any, budget: Budget
+) -> tuple[bool, Certificate | None]:
+    """:func:`decide` for a user's value, with at most one warning that it was rounded."""
+    tolerance = exact_tolerance(tolerance)
+    notes: list[str] = []
+    A = symmetric_matrix(value, budget, warn=notes.append)
+    try:
+        verdict, certificate = decide(A, algorithm, constructive, seed, budget, tolerance)
+        if not tolerance and (doubt := doubt_about(certificate, A, budget)) is not None:
+            notes[:] = [doubt.format("tolerance=")]
+        return verdict, certificate
+    finally:
+        if notes and (not tolerance or "averaged" in notes[0]):
+            warn_caller(notes[0], RoundedInputWarning)
+
+
+def exact_tolerance(value: Any) -> Scalar:
+    """The option as a rational, which is 0 if it was not given."""
+    tolerance = QQ.zero() if value is None else exact_number(value, "the tolerance")
+    if isinstance(value, bool) or tolerance.parent() is not QQ or tolerance < 0:
+        raise ValueError(f"the tolerance must be a rational number that is not negative, but it is {brief(value)}")
+    return tolerance
+
+
+def doubt_about(certificate: Any, A: Matrix, budget: Budget) -> str | None:
+    """If a no may be due to the last digits of decimals in A: that in words, with {} for the option."""
+    if not isinstance(certificate, SeparatingWitness) or (unit := last_digit(A)) is None:
+        return None
+    if witness.separation_flaw(A, certificate.matrix(), unit / 2) is None:
+        return None
+    # The witness was made small at the cost of its margin, and another may have more.
+    with suppress(Undecided):
+        if (budget.within(1e5, lambda: _within(A, unit / 2, "auto", 0, budget)) or [True])[0] is False:
+            return None
+    return (
+        "the margin of this no is within the last digits of the input, so it may be due to their rounding: "
+        f"{{}}{short(unit)} asks about all matrices that close"
+    )
 
 
 def factorization(A: Matrix, algorithm: str, seed: int, budget: Budget) -> CPFactorization:
-    _, proof = decide(A, algorithm, True, seed, budget)
+    return _factorization(decide(A, algorithm, True, seed, budget)[1])
+
+
+def _factorization(proof: Certificate | None) -> CPFactorization:
     if not isinstance(proof, CPFactorization):
         raise NotCompletelyPositive(proof)
     return proof
 
 
-def decide(A: Matrix, algorithm: str, constructive: bool, seed: int, budget: Budget) -> tuple[bool, Certificate | None]:
+def decide(
+    A: Matrix, algorithm: str, constructive: bool, seed: int, budget: Budget, tolerance: Scalar = 0
+) -> tuple[bool, Certificate | None]:
     """The verdict and its certificate. Unless ``constructive``, a yes may rest on a theorem, and have none."""
     choice(algorithm, "algorithm", ALGORITHMS)
     seed = count(seed, "seed")
+    if tolerance:
+        return on_matrix(A, lambda: _within(A, tolerance, algorithm, seed, budget), budget)
     return on_matrix(A, lambda: _decided(A, algorithm, constructive, seed, budget), budget)
+
+
+def _within(A: Matrix, tolerance: Scalar, algorithm: str, seed: int, budget: Budget) -> tuple[bool, Certificate]:
+    n, near, error = A.nrows(), A, 0
+    if A.base_ring() is not QQ:
+        bits = 20 - magnitude(tolerance)
+        near, error = from_rows([[rounded(x, bits) for x in row] for row in A.rows()]) / QQ(2) ** bits, QQ(2) ** -bits
+    found: Certificate
+    for finding in filter(None, nearby.search(near, tolerance - error, tolerance + error, algorithm, seed, budget)):
+        if finding.witness is not None:
+            found = SeparatingWitness._unchecked(A, from_rows(finding.witness), finding.method)
+            found._tolerance = tolerance
+        else:
+            terms = few_terms(finding.terms or [], n, budget)
+            total, denominator = weighted_sum([QQ(c) for c, _ in terms], [v for _, v in terms], n, QQ, budget)
+            M = frozen(from_rows([[QQ((x, denominator)) for x in row] for row in total]))
+            found = CPFactorization._unchecked(M, terms, finding.method)._near(A, tolerance)
+        if found._find_flaw(budget) is None:  # floats may have misjudged the distance
+            return isinstance(found, CPFactorization), found
+    raise budget.undecided(f'the reach of algorithm="{algorithm}"')
 
 
 def _decided(

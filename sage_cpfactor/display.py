@@ -23,6 +23,13 @@ def brief(value: Scalar) -> str:
     return text if len(text) <= 50 else f"{text[:20]}...{text[-20:]}"
 
 
+def short(x: Scalar) -> str:
+    """A positive rational, exactly: as 5e-9 where that is shorter than its fraction."""
+    places = max(x.denominator().valuation(2), x.denominator().valuation(5))
+    digits = x * ZZ(10) ** places
+    return min(brief(x), f"{brief(digits)}e-{places}", key=len) if digits in ZZ else brief(x)
+
+
 def latex_number(x: Scalar) -> str:
     """Sage typesets an element of ``AA`` as a rounded decimal, which is no use in a proof: add its polynomial."""
     if x.parent() is not AA:

@@ -5,6 +5,7 @@ import random
 import oracles
 import pytest
 
+import cpfactor_verify
 from sage_cpfactor import Undecided, is_completely_positive
 from sage_cpfactor._sage import QQ
 from sage_cpfactor.decide import decide
@@ -38,7 +39,9 @@ def assert_needs(search, A, expected, effort=1e6):
     """The default settles A within this effort, and without the search it does not."""
     certificate = settled(A, lambda other: True, effort)
     assert certificate is not None and settled(A, lambda other: other is not search, effort) is None
-    if symmetric_matrix(A).base_ring() is QQ:
+    if not expected and len(certificate.matrix().nonzero_positions()) > 100:  # too large for brute force
+        assert cpfactor_verify.check(certificate._document()) == "not completely positive"
+    elif symmetric_matrix(A).base_ring() is QQ:
         oracles.assert_proves(A, certificate, expected)
     else:
         assert hasattr(certificate, "vectors") is expected and certificate.verify()

@@ -153,3 +153,17 @@ def test_a_proof_that_is_too_large_to_keep(monkeypatch):
     assert witness.verify() and travels(witness)
     with pytest.raises(Undecided, match="too large to keep"):
         witness.proof()
+
+
+def laplacian(n):
+    return matrix(QQ, n, n, lambda i, j: 2 - (i in (0, n - 1)) if i == j else -(abs(i - j) == 1))
+
+
+def test_a_semidefinite_band_takes_one_step():
+    assert "1 step " in repr(copositivity_proof(laplacian(60)))
+    assert [list(v) for v in minimal_zeros(laplacian(60))] == [[1] * 60]
+
+
+def test_an_irrational_multiple_keeps_its_integer_zero():
+    verdict, v = is_copositive(QuadraticField(2).gen() * laplacian(30), strict=True, certificate=True)
+    assert not verdict and list(v) == [1] * 30

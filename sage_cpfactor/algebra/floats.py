@@ -83,8 +83,10 @@ class UnitDiagonal:
 
     def rounded(self, rows: Array, bits: int) -> list[list[int]]:
         """Integer vectors near 2^bits S x, for the rows x: the way back to the coordinates of Q."""
-        digits = np.rint(np.ldexp(rows * self.mantissas, bits)).tolist()
-        return [[int(x) << shift for x, shift in zip(row, self.shifts)] for row in digits]
+        digits = np.rint(np.ldexp(rows * self.mantissas, bits))
+        if np.abs(digits).max(initial=0) < 2.0 ** (62 - min(62, max(self.shifts))):
+            return (digits.astype(np.int64) << np.minimum(self.shifts, 62)).tolist()
+        return [[int(x) << shift for x, shift in zip(row, self.shifts)] for row in digits.tolist()]
 
     def form(self, W: Array) -> list[list[int]]:
         """An integer matrix near a positive multiple of S^-1 W S^-1: the form W in the coordinates of Q."""

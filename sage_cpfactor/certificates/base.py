@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from .._sage import AA, Matrix
+from .._sage import AA, QQ, Matrix, Scalar
 from ..checks import Flaw
 from ..display import Displayed
 from ..errors import InvalidCertificate
@@ -20,6 +20,8 @@ class Certificate(Sealed, Displayed):
 
     _A: Matrix
     _method: str | None
+    _tolerance: Scalar
+    _DEFAULTS = {"_tolerance": QQ.zero(), "_target": None, "_steps": None}
 
     def method(self) -> str | None:
         """The name of the method that found this certificate, or ``None`` if it was given."""
@@ -85,7 +87,7 @@ class Certificate(Sealed, Displayed):
         if not isinstance(other, Certificate) or type(self) is not type(other):
             return False
         irrational = self._is_irrational() or other._is_irrational()
-        return self._key(irrational) == other._key(irrational)
+        return self._tolerance == other._tolerance and self._key(irrational) == other._key(irrational)
 
     def __hash__(self) -> int:
         return hash((type(self).__name__, self._A.nrows()))

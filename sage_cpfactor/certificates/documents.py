@@ -37,3 +37,10 @@ def of_witness(A: Matrix, W: Matrix, steps: list[Step] | None, method: str | Non
 def of_copositivity(B: Matrix, steps: list[Step], margin: Scalar, method: str) -> Document:
     document, _ = _opening("copositivity", B, method, [])
     return document | {"version": 2, "margin": str(margin), "proof": steps}
+
+
+def within(tolerance: Scalar, document: Document) -> Document:
+    """A document with a tolerance has version 2, so that no reader of version 1 can overlook it."""
+    if not tolerance:
+        return document
+    return header(document["kind"]) | {"tolerance": str(tolerance)} | document | {"version": 2}

@@ -12,6 +12,7 @@ from ..checks import Flaw, factorization
 from ..display import plural
 from ..reading.values import exact_numbers, symmetric_matrix
 from ..runtime.budget import Budget
+from ..runtime.isolation import on_matrix
 from . import documents, printing, storage, typesetting
 from .base import Certificate
 from .rank_bounds import lower_bound
@@ -36,6 +37,8 @@ class CPFactorization(Certificate):
         >>> F.verify()
         True
     """
+
+    _target: Matrix  # the matrix that was asked about, if there is a tolerance
 
     def __init__(self, A: Any, coefficients: Iterable[Any], vectors: Iterable[Iterable[Any]]) -> None:
         coefficients, rows = list(coefficients), [list(v) for v in vectors]
@@ -67,8 +70,30 @@ class CPFactorization(Certificate):
         self._points = tuple(tuple(v if set(map(type, v)) == {int} else map(_plain, v)) for _, v in terms)
 
     def matrix(self) -> Matrix:
-        """The matrix A that this proves completely positive."""
+        """The matrix that this proves completely positive: the sum of the terms."""
         return self._A
+
+    def approximates(self) -> Matrix:
+        """The matrix that was asked about. Each entry of :meth:`matrix` is within the :meth:`tolerance` of it."""
+        return self._A if self._target is None else self._target
+
+    def tolerance(self) -> Scalar:
+        """The ``tolerance`` that was given, or 0."""
+        return self._tolerance
+
+    def _near(self, A: Matrix, tolerance: Scalar) -> "CPFactorization":
+        """This factorization, which is not checked yet, as a proof about the matrices near A."""
+        self._target, self._tolerance = A, tolerance
+        return self
+
+    def _find_flaw(self, budget: Budget) -> Flaw:
+        def distance_flaw() -> Flaw:
+            ring = common_field([self._A.base_ring().one()], self.approximates().base_ring())
+            return factorization.distance_flaw(over(ring, self._A), over(ring, self._target), self._tolerance)
+
+        return super()._find_flaw(budget) or (
+            on_matrix(self._target, distance_flaw, budget) if self._tolerance else None
+        )
 
     def coefficients(self) -> list[Scalar]:
         """The positive coefficients, in the order of :meth:`vectors`."""
@@ -130,22 +155,27 @@ class CPFactorization(Certificate):
 
     def _is_irrational(self) -> bool:
         numbers = [*self._coefficients, *(x for v in self._points for x in v if type(x) is not int)]
-        return self._A.base_ring() is not QQ or any(x.parent() is not QQ for x in numbers)
+        rings = self._A.base_ring(), self.approximates().base_ring()
+        return any(ring is not QQ for ring in rings) or any(x.parent() is not QQ for x in numbers)
 
     def _flaw(self, budget: Budget) -> Flaw:
         return factorization.flaw(self._A, self._coefficients, self._points, self._ring(), budget)
 
     def _key(self, irrational: bool) -> tuple[Any, ...]:
         if not irrational:
-            return self._A, self._coefficients, self._points
-        return tuple(tuple(map(identity, row)) for row in (self._A.list(), self._coefficients, *self._points))
+            return self.approximates(), self._coefficients, self._points
+        return tuple(
+            tuple(map(identity, row)) for row in (self.approximates().list(), self._coefficients, *self._points)
+        )
 
     def _embedded(self) -> "CPFactorization":
         points = [[x if type(x) is int else in_aa(x) for x in v] for v in self._points]
-        return self._unchecked(over(AA, self._A), zip(map(in_aa, self._coefficients), points), self._method)
+        embedded = self._unchecked(over(AA, self._A), zip(map(in_aa, self._coefficients), points), self._method)
+        return embedded._near(over(AA, self._target), self._tolerance) if self._tolerance else embedded
 
     def _document(self) -> storage.Document:
-        return documents.of_factorization(self._A, self._coefficients, self._points, self._method)
+        document = documents.of_factorization(self.approximates(), self._coefficients, self._points, self._method)
+        return documents.within(self._tolerance, document)
 
     def to_latex(self) -> str:
         """The whole proof as a paragraph of LaTeX, which needs only amsmath.
@@ -163,7 +193,7 @@ class CPFactorization(Certificate):
         return typesetting.factorization_paragraph(self)
 
     def _claim(self) -> str:
-        return "completely positive"
+        return "completely positive" + " within tolerance" * bool(self._tolerance)
 
     def _repr_(self) -> str:
         return printing.factorization(self, in_full=False)

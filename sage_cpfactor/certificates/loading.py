@@ -4,6 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from .._sage import AA, QQ
+from ..algebra.matrices import from_rows, frozen
+from ..checks.factorization import weighted_sum
 from ..errors import InvalidCertificate
 from ..runtime.budget import Budget
 from ..runtime.isolation import interruptible
@@ -27,10 +29,14 @@ def _read(document: Document, budget: Budget) -> Certificate:
     if method is not None and not (isinstance(method, str) and method.isprintable() and len(method) <= 500):
         raise ValueError('"method" must be one short line of text')
     A = reader.matrix(document, "matrix")
+    tolerance = storage.rational(document.get("tolerance", "0"))
+    if "tolerance" in document and (tolerance <= 0 or document["version"] < 2 or document["kind"] == "copositivity"):
+        raise ValueError("a tolerance must be positive, and needs a factorization or a witness of version 2")
     certificate: Certificate
     if document["kind"] == "witness":
         W = reader.matrix(document, "witness", A.nrows())
         certificate = SeparatingWitness._unchecked(A, W, method)
+        certificate._tolerance = tolerance
         certificate._steps = member(document, "proof", list) if "proof" in document else None
         if not W.is_symmetric():
             raise InvalidCertificate("the witness is not symmetric")
@@ -43,6 +49,12 @@ def _read(document: Document, budget: Budget) -> Certificate:
             vector = reader.row(member(term, "vector", list), A.nrows(), f"the vector of term {k}")
             terms.append((reader.number(term.get("coefficient")), vector))
         certificate = CPFactorization._unchecked(A, terms, method)
+        if tolerance:  # the file holds the matrix that was asked about, and the terms give the one near it
+            ring = certificate._ring()
+            total, denominator = weighted_sum(certificate._coefficients, certificate._points, A.nrows(), ring, budget)
+            entries = [[ring(x) / denominator for x in row] for row in total]
+            M = from_rows(entries, QQ if all(x in QQ for row in entries for x in row) else ring)
+            certificate = CPFactorization._unchecked(frozen(M), terms, method)._near(A, tolerance)
     if not A.is_symmetric():
         raise InvalidCertificate("the matrix is not symmetric")
     certificate._checked(budget)

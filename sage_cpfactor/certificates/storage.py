@@ -15,6 +15,8 @@ FORMAT = "sage_cpfactor"
 VERSIONS = (1, 2)
 
 Document = dict[str, Any]
+_PLAIN = {int, type(ZZ.one()), type(QQ.one())}
+_SHORT_NATURALS = re.compile(r"[0-9]{1,600}( [0-9]{1,600})*")
 _RATIONAL = re.compile(r"-?[0-9]+(/0*[1-9][0-9]*)?")
 
 
@@ -94,7 +96,7 @@ class Writer:
     """Spells the given rows of numbers. ``field`` describes the field that they need."""
 
     def __init__(self, rows: Iterable[Iterable[Any]]) -> None:
-        irrational = [x for row in rows for x in row if type(x) is not int and x.parent() not in (QQ, ZZ)]
+        irrational = [x for row in rows if not set(map(type, row)) <= _PLAIN for x in row if type(x) not in _PLAIN]
         self.field: Any = "QQ"
         self._coordinates: dict[int, Any] = {}
         if not irrational:
@@ -120,7 +122,12 @@ class Writer:
         return [str(c) for c in coordinates] if any(coordinates[1:]) else str(coordinates[0])
 
     def rows(self, rows: Iterable[Iterable[Any]]) -> list[list[Any]]:
-        return [[self.number(x) for x in row] for row in rows]
+        return [
+            list(map(str, row))
+            if set(map(type, row)) == {int} and max(map(abs, row)) < 1 << 1900
+            else list(map(self.number, row))
+            for row in rows
+        ]
 
 
 def _is_name(name: Any) -> bool:
@@ -164,6 +171,8 @@ class Reader:
         if not isinstance(values, list) or len(values) != length:
             raise ValueError(f"{name} must be a list of {length} numbers")
         self._budget.spend(length)
+        if set(map(type, values)) == {str} and _SHORT_NATURALS.fullmatch(" ".join(values)):  # the usual case, at speed
+            return list(map(int, values))
         return [0 if x == "0" else self.number(x) for x in values]
 
     def matrix(self, document: Document, key: str, order: int | None = None) -> Matrix:

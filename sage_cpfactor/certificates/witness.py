@@ -31,7 +31,7 @@ class SeparatingWitness(Certificate):
         [-1  1]
     """
 
-    _steps: list[Step] | None = None  # of the proof that W is copositive
+    _steps: list[Step] | None  # of the proof that W is copositive
 
     def __init__(self, A: Any, W: Any, *, timeout: float | None = None, progress: bool | None = None) -> None:
         with Budget(timeout, progress) as budget:
@@ -58,6 +58,10 @@ class SeparatingWitness(Certificate):
         """The matrix A that this proves not completely positive."""
         return self._A
 
+    def tolerance(self) -> Scalar:
+        """The ``tolerance`` that was given, or 0. W also separates each matrix whose entries are that close to A's."""
+        return self._tolerance
+
     def value(self) -> Scalar:
         """The negative number <W,A>."""
         return inner_product(over(self._ring(), self._W), over(self._ring(), self._A))
@@ -78,7 +82,7 @@ class SeparatingWitness(Certificate):
     def _search(self, budget: Budget) -> tuple[Flaw, list[Step] | None]:
         """The steps for W. If they are too many to keep, the search itself has to do."""
         ring = self._ring()
-        if (flaw := witness.separation_flaw(over(ring, self._A), over(ring, self._W))) is not None:
+        if (flaw := witness.separation_flaw(over(ring, self._A), over(ring, self._W), self._tolerance)) is not None:
             return flaw, None
         W = in_number_field(over(ring, self._W))
         try:
@@ -90,7 +94,7 @@ class SeparatingWitness(Certificate):
         return None, found
 
     def _flaw(self, budget: Budget) -> Flaw:
-        return witness.flaw(self._A, self._W, self._steps, budget)
+        return witness.flaw(self._A, self._W, self._tolerance, self._steps, budget)
 
     def proof(self, *, timeout: float | None = None, progress: bool | None = None) -> CopositivityProof:
         """The proof that W is copositive. Raises ``Undecided`` if that is too large to keep."""
@@ -108,18 +112,18 @@ class SeparatingWitness(Certificate):
 
     def _embedded(self) -> "SeparatingWitness":
         embedded = self._unchecked(over(AA, self._A), over(AA, self._W), self._method)
-        embedded._steps = self._steps
+        embedded._steps, embedded._tolerance = self._steps, self._tolerance
         return embedded
 
     def _document(self) -> storage.Document:
-        return documents.of_witness(self._A, self._W, self._steps, self._method)
+        return documents.within(self._tolerance, documents.of_witness(self._A, self._W, self._steps, self._method))
 
     def to_latex(self) -> str:
         """The whole proof as a paragraph of LaTeX, which needs only amsmath."""
         return typesetting.witness_paragraph(self)
 
     def _claim(self) -> str:
-        return "not completely positive"
+        return "not completely positive" + " within tolerance" * bool(self._tolerance)
 
     def _repr_(self) -> str:
         return printing.witness(self, in_full=False)

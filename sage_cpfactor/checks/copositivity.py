@@ -20,7 +20,7 @@ from .cases import Case, clash
 Step = int | dict[str, Any]
 
 MOST_NUMBERS = 10_000_000  # in one proof
-_RATIONAL = re.compile(r"-?[0-9]{1,1000000}(/[1-9][0-9]{0,999999})?")
+_RATIONAL = re.compile(r"-?[0-9]{1,1000000}(/0*[1-9][0-9]{0,999999})?")
 
 
 def flaw(B: Matrix, steps: Any, margin: Any, budget: Budget) -> Flaw:
@@ -54,7 +54,7 @@ def first_case(Q: Rows, denominator: int = 1, margin: Any = 0) -> tuple[Case, An
         above, below = int(margin.numerator()), int(margin.denominator())
         Q = [[x * (below - above * (i == j)) for j, x in enumerate(row)] for i, row in enumerate(Q)]
         denominator *= below
-    content = (gcd(*(gcd(*row) for row in Q)) or 1) if Q and isinstance(Q[0][0], int) else 1
+    content = (gcd(*(x for row in Q for x in row)) or 1) if Q and isinstance(Q[0][0], int) else 1
     Q = Q if content == 1 else [[x // content for x in row] for row in Q]
     return Case([], list(range(len(Q))), [], Q, 1), mpq(content, denominator)
 

@@ -1,13 +1,14 @@
 """Is this a cp-factorization of A?"""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from .._sage import QQ, ZZ, Matrix, Scalar
-from ..algebra.matrices import cleared, from_rows
+from ..algebra.matrices import Rows, cleared, from_rows
 from ..display import brief
 from ..runtime.budget import Budget
-from ..runtime.isolation import interruptible
+from ..runtime.isolation import in_helper, interruptible
 from . import Flaw
 
 
@@ -21,51 +22,59 @@ def flaw(
             return f"coefficient {k} is {brief(c)}, which is not positive"
         if min(v, default=0) < 0:
             return f"vector {k} has a negative entry"
-    total = weighted_sum(coefficients, vectors, A.nrows(), ring, budget)
-    if total == A:
-        return None
-    i, j = min((total - A).nonzero_positions())
-    return f"the terms add up to {brief(total[i, j])} at entry ({i}, {j}), but the matrix has {brief(A[i, j])}"
+    total, denominator = weighted_sum(coefficients, vectors, A.nrows(), ring, budget)
+    Q, scale = cleared(A)
+    for i, (sums, row) in enumerate(budget.metered(zip(total, Q), len(Q) / 10)):
+        for j in (j for j, (x, y) in enumerate(zip(sums, row)) if x * scale != y * denominator):
+            found = brief(ring(sums[j]) / denominator)
+            return f"the terms add up to {found} at entry ({i}, {j}), but the matrix has {brief(A[i, j])}"
+    return None
+
+
+def distance_flaw(M: Matrix, A: Matrix, tolerance: Scalar) -> Flaw:
+    """Each entry of M must be within the tolerance of that of A."""
+    for k, (x, y) in enumerate(zip(M.list(), A.list())):
+        if abs(x - y) > tolerance:
+            place = divmod(k, A.nrows())
+            return f"the terms add up to {brief(x)} at entry {place}, which is not within the tolerance of {brief(y)}"
+    return None
 
 
 def weighted_sum(
     coefficients: Sequence[Scalar], vectors: Sequence[Sequence[Any]], n: int, ring: Any, budget: Budget
-) -> Matrix:
-    """The sum of c v v^T, exactly.
+) -> tuple[Rows, int]:
+    """The sum of c v v^T, exactly, as rows and their denominator.
 
     EXAMPLES::
 
         >>> weighted_sum([QQ(2), QQ("1/2")], [(1, 0), (1, 2)], 2, QQ, Budget())
-        [5/2   1]
-        [  1   2]
+        ([[5, 2], [2, 4]], 2)
     """
     weights, denominator = list(coefficients), 1
     if ring is QQ and coefficients:
         (weights,), denominator = cleared(from_rows([coefficients]))
     total = [[0] * n for _ in range(n)]
-    dense = []
-    for weight, v in zip(weights, vectors):
-        support = [(i, x) for i, x in enumerate(v) if x]
-        if len(support) > 20 and ring is QQ:
-            dense.append((weight, v))
+    dense: dict[int, list[Sequence[int]]] = {}
+    for weight, v in budget.metered(zip(weights, vectors), n / 30):
+        if ring is QQ and n - v.count(0) > 20 and set(map(type, v)) == {int}:
+            dense.setdefault(weight, []).append(v)
             continue
-        for i, x in support:
-            budget.spend(len(support) / 10)
+        support = [(i, x) for i, x in enumerate(v) if x]
+        for i, x in budget.metered(support, len(support) / 10):
             row, product = total[i], weight * x
             for j, y in support:
                 row[j] += product * y
-    result = from_rows(total, ring)
-    if dense:
-        result += interruptible(lambda: _by_product(dense), budget, quick=_is_light(dense, n))
-    return result / denominator if denominator != 1 else result
+    # FLINT multiplies the long vectors. Where many have one weight, that stays outside, and its numbers stay short.
+    others = [(weight, v) for weight, group in dense.items() if len(group) < n / 8 for v in group]
+    products = [(weight, group, group) for weight, group in dense.items() if len(group) >= n / 8]
+    products += [(1, [[weight * x for x in v] for weight, v in others], [v for _, v in others])] if others else []
+    for weight, left, right in products:
+        light = len(left) * n * n * (64 + max(map(max, left)).bit_length() + max(map(max, right)).bit_length()) < 2e9
+        product = interruptible(partial(_product, left, right), budget, quick=light or in_helper())
+        total = [[x + weight * y for x, y in zip(*rows)] for rows in budget.metered(zip(total, product), n / 10)]
+    return total, denominator
 
 
-def _is_light(terms: list[tuple[Any, Sequence[Any]]], n: int) -> bool:
-    bits = max(int(weight * max(v) ** 2).bit_length() for weight, v in terms)
-    return len(terms) * n * n * (64 + bits) < 2e9
-
-
-def _by_product(terms: list[tuple[Any, Sequence[Any]]]) -> Matrix:
-    ring = ZZ if all(type(x) is int for _, v in terms for x in v) else QQ
-    weighted = from_rows([[weight * x for x in v] for weight, v in terms], ring)
-    return weighted.transpose() * from_rows([v for _, v in terms], ring)
+def _product(left: Sequence[Sequence[int]], right: Sequence[Sequence[int]]) -> Rows:
+    M = from_rows(left, ZZ)
+    return cleared(M.transpose() * (M if right is left else from_rows(right, ZZ)))[0]

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import __version__
-from ..decide import ALGORITHMS
+from ..decide import ALGORITHMS, exact_tolerance
 from ..errors import Undecided
 from . import commands, deciding
 from .terminal import BAD_INPUT, INTERRUPTED, UNDECIDED, explain, say
@@ -26,6 +26,13 @@ def _seconds(text: str) -> float:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds")
+
+
+def _tolerance(text: str) -> Any:
+    try:
+        return exact_tolerance(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def _natural(text: str) -> int:
@@ -58,6 +65,9 @@ def _parser() -> argparse.ArgumentParser:
     decide = command("decide", deciding.decide, "decide complete positivity, with a proof", "FILE", nargs="+")
     add = decide.add_argument
     add("--output", metavar="CERTIFICATE", help="save the proof: JSON, or LaTeX if named *.tex; a folder for several")
+    add(
+        "--tolerance", type=_tolerance, default=0, metavar="EPS", help="ask about all matrices this close in each entry"
+    )
     add("--algorithm", choices=ALGORITHMS, help="default: auto")
     add("--seed", type=_natural, default=0, metavar="N")
     add("--integral", action="store_true", help="look for a factorization with integer coefficients")

@@ -7,12 +7,16 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from functools import partial
+from itertools import starmap
 from typing import Any
 
 from .._sage import Matrix
 from ..batch import as_they_finish, certify
+from ..certificates.witness import SeparatingWitness
+from ..decide import doubt_about
 from ..errors import NoIntegralFactorization, NotCompletelyPositive
 from ..integral.rounding import integral_factorization
+from ..reading.digits import is_decimal, mark_decimal
 from ..runtime.budget import Budget
 from ..runtime.parallel import Job
 from ..runtime.signals import unshielded
@@ -55,9 +59,15 @@ def _job(options: Namespace) -> Job:
         options.algorithm not in (None, "simplex") or len(options.file) > 1 or options.scheduler
     ):
         raise ValueError("--checkpoint saves one walk: it takes one FILE, --algorithm simplex, and no --scheduler")
+    if options.tolerance and (options.integral or options.checkpoint):
+        raise ValueError("--tolerance takes neither --integral nor --checkpoint, which are about the matrix itself")
     if options.checkpoint:
         return partial(_walk, options)
-    return _integral if options.integral else partial(certify, options.algorithm or "auto", options.seed)
+    return (
+        _integral
+        if options.integral
+        else partial(certify, options.algorithm or "auto", options.seed, options.tolerance)
+    )
 
 
 def _text(outcome: Any) -> str:
@@ -76,6 +86,14 @@ def _outcomes(
 ) -> Iterator[tuple[int, Any]]:
     """Each file's position and outcome, in the order in which they finish."""
     positions, stored = [], []
+    decimal: set[int] = set()
+
+    def noted(position: int, outcome: Any) -> tuple[int, Any]:
+        if position in decimal and isinstance(outcome, SeparatingWitness) and not options.tolerance:
+            mark_decimal(outcome.separates())
+            if doubt := doubt_about(outcome, outcome.separates(), budget):
+                say(f"{options.file[position]}: {doubt.format('--tolerance ')}")
+        return position, outcome
 
     def matrices() -> Iterator[Any]:
         for position, name in enumerate(options.file):
@@ -86,9 +104,10 @@ def _outcomes(
                 if isinstance(error, OSError) and error.errno is None:  # not the system's: a handler's TimeoutError
                     raise
                 A = error
-            outcome = (
-                None if results is None or isinstance(A, Exception) else results.finished(name, A, options.timeout)
-            )
+            outcome = None
+            if not isinstance(A, Exception):
+                decimal.update([position] if is_decimal(A) else [])
+                outcome = results and results.finished(name, A, options.timeout)
             if outcome is not None:
                 stored.append((position, outcome))
             else:
@@ -98,10 +117,10 @@ def _outcomes(
     for number, outcome in as_they_finish(job, matrices(), executor, options.timeout, None, budget):
         if results:
             results.append(options.file[positions[number]], outcome)
-        yield positions[number], outcome
+        yield noted(positions[number], outcome)
     if stored:
         say(f"skipped {len(stored)} finished in {options.results}")
-    yield from stored
+    yield from starmap(noted, stored)
 
 
 def decide(options: Namespace) -> int:
@@ -112,7 +131,9 @@ def decide(options: Namespace) -> int:
     shown, start = 0, time.monotonic()
     with ExitStack() as stack:
         results = (
-            stack.enter_context(closing(ResultsFile(options.results, options.integral))) if options.results else None
+            stack.enter_context(closing(ResultsFile(options.results, options.integral, options.tolerance)))
+            if options.results
+            else None
         )
         executor = None
         if options.jobs or options.scheduler:
@@ -125,7 +146,7 @@ def decide(options: Namespace) -> int:
             if certificate is None:
                 say(explain(outcome) if explain(outcome).startswith(f"{name}:") else f"{name}: {explain(outcome)}")
             if options.json:
-                waiting[position] = to_line(name, outcome, options.integral)
+                waiting[position] = to_line(name, outcome, options.integral, options.tolerance)
             elif len(names) > 1:
                 waiting[position] = f"{printable(name)}: {_text(outcome)}\n"
             else:

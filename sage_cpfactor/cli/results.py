@@ -6,8 +6,8 @@ import os
 from pathlib import Path
 from typing import Any
 
-from .._sage import ZZ, Matrix
-from ..certificates import loading, storage
+from .._sage import ZZ, Matrix, Scalar
+from ..certificates import documents, loading, storage
 from ..certificates.base import Certificate
 from ..certificates.factorization import CPFactorization
 from ..certificates.storage import Document, member
@@ -34,8 +34,9 @@ def verdict_of(outcome: Any) -> str:
     return "undecided" if isinstance(outcome, Undecided) else "error"
 
 
-def to_line(name: str, outcome: Any, integral: bool) -> str:
+def to_line(name: str, outcome: Any, integral: bool, tolerance: Scalar) -> str:
     document = storage.header("result") | {"file": name, "integral": integral, "verdict": verdict_of(outcome)}
+    document = documents.within(tolerance, document)
     if (certificate := certificate_of(outcome)) is not None:
         document["certificate"] = certificate._document()
     # How far an undecided search got depends on the clock, and these lines are the same on every run.
@@ -44,25 +45,29 @@ def to_line(name: str, outcome: Any, integral: bool) -> str:
     return json.dumps(document) + "\n"
 
 
-def _key(name: str, integral: bool, rows: list[list[Any]]) -> bytes:
-    return hashlib.sha256(json.dumps([name, integral, rows]).encode()).digest()
+def _key(name: str, integral: bool, tolerance: Any, rows: list[list[Any]]) -> bytes:
+    return hashlib.sha256(json.dumps([name, integral, tolerance, rows]).encode()).digest()
 
 
 class ResultsFile:
-    """An append-only file of results. A file counts as finished if it was decided, and still holds that matrix."""
+    """An append-only file of results. A file counts as finished if it was decided, and still holds that matrix.
 
-    def __init__(self, path: str, integral: bool) -> None:
-        self._integral = integral
+    An answer for one tolerance is none for another.
+    """
+
+    def __init__(self, path: str, integral: bool, tolerance: Scalar) -> None:
+        self._integral, self._tolerance = integral, tolerance
         self._offsets: dict[bytes, int] = {}
         self._file = Path(path).open("a+b")  # noqa: SIM115  (closed by close())
         self._file.seek(0)
-        line, offset, opening = b"\n", 0, json.dumps(storage.header("result"))[:-1].encode()
+        line, offset = b"\n", 0
+        openings = [json.dumps(storage.header("result") | {"version": k})[:-1].encode() for k in storage.VERSIONS]
         for number, line in enumerate(self._file, 1):
             try:
                 self._note(storage.loads(line, ("result",)), offset)
             except ValueError as error:
                 # A kill may have cut a line short. Anything else means that this file is not ours to write to.
-                if not opening.startswith(line.strip()[: len(opening)]):
+                if not any(opening.startswith(line.strip()[: len(opening)]) for opening in openings):
                     self.close()
                     raise ValueError(f"{path} is not a results file: line {number}: {error}") from None
             offset += len(line)
@@ -71,11 +76,14 @@ class ResultsFile:
     def _note(self, document: Document, offset: int) -> None:
         if "certificate" in document:
             rows = member(document["certificate"], "matrix", list)
-            self._offsets[_key(member(document, "file", str), member(document, "integral", bool), rows)] = offset
+            name, integral = member(document, "file", str), member(document, "integral", bool)
+            self._offsets[_key(name, integral, document["certificate"].get("tolerance", "0"), rows)] = offset
 
     def finished(self, name: str, A: Matrix, timeout: float | None) -> Any:
         """The stored outcome for this file, with its certificate verified again; None if there is none."""
-        offset = self._offsets.get(_key(name, self._integral, [[str(x) for x in row] for row in A.rows()]))
+        offset = self._offsets.get(
+            _key(name, self._integral, str(self._tolerance), [[str(x) for x in row] for row in A.rows()])
+        )
         if offset is None:
             return None
         self._file.seek(offset)
@@ -95,7 +103,7 @@ class ResultsFile:
         return certificate
 
     def append(self, name: str, outcome: Any) -> None:
-        self._file.write(self._separator + to_line(name, outcome, self._integral).encode())
+        self._file.write(self._separator + to_line(name, outcome, self._integral, self._tolerance).encode())
         self._file.flush()
         self._separator = b""
 

@@ -148,7 +148,11 @@ class Prover:
             self._heed(survey, whole)
         C = (survey.scaled if survey and not case.chosen else Scaled(case.C, budget)).matrix
         # Where negative entries are few, so are the sets that they connect, and branching meets no others.
-        if (C < 0).sum() <= 3 * len(C) and self._by_branching(case, min(50 * len(C) ** 3, 1e6)):
+        if (
+            (C < 0).sum() <= 3 * len(C)
+            and not minorant.is_semidefinite(C, budget)
+            and self._by_branching(case, min(50 * len(C) ** 3, 1e6))
+        ):
             return None
 
         def colour() -> list[int] | None:
@@ -166,7 +170,7 @@ class Prover:
         if self._closed == closed and survey and self._credit("minorant") >= -allowance:
             before = budget.effort
             with self._trying("minorant"):
-                blamed = self._blamed[tuple(whole.live)] = self._by_minorant(whole, survey)
+                blamed = self._blamed[tuple(whole.live)] = self._by_minorant(whole, case.chosen, survey)
             self._last_leaf = budget.effort - before if self._closed > closed else inf
         if self._closed == closed and heavy is None:
             heavy = budget.within(_RECORDED_EFFORT if self._record else inf, colour)
@@ -181,21 +185,24 @@ class Prover:
         if self._goal == ZERO and survey.zeros and survey.level == 0:
             raise _Found(dict(zip(whole.live, survey.zeros[0])))
 
-    def _by_minorant(self, whole: Case, survey: Any) -> list[int]:
+    def _by_minorant(self, whole: Case, chosen: list[int], survey: Any) -> list[int]:
         """Close the case by a semidefinite matrix below it, or return the indices to blame."""
         from .leaves.minorant import Minorant, is_strict
 
         budget, strict = self._budget, self._goal != VIOLATION
-        if strict and survey.zeros and survey.level == 0:
-            return [i for i, x in zip(whole.live, survey.zeros[0]) if x]
         minorant = Minorant(whole, self._unit, survey.scaled, budget)
         step = minorant.as_it_is()
         if step and strict and not is_strict(step):  # its zeros are the nonnegative vectors of its kernel
-            if (zero := nonnegative_kernel_vector(survey.scaled.rows, budget)) is None:
+            zero = next(iter(survey.zeros), None) if survey.level == 0 else None
+            zero = zero or nonnegative_kernel_vector(survey.scaled.rows, budget)
+            if zero is None or self._goal == ZERO or len(step["kernel"]) == 1:
+                u = {i: x for i, x in zip(whole.live, zero or ()) if x}
+                # A zero that lacks a chosen index is listed in another case.
+                self._note([u] if u and (self._goal == ZERO or set(chosen) <= set(u)) else [])
                 self._close([])
-            elif self._goal == ZERO:
-                raise _Found(dict(zip(whole.live, zero)))
             return [i for i, x in zip(whole.live, zero or ()) if x]
+        if strict and survey.zeros and survey.level == 0:
+            return [i for i, x in zip(whole.live, survey.zeros[0]) if x]
         if step is None and (block := survey.flat_block()) and self._by_elimination(whole, block, survey):
             return []
         if step is None:

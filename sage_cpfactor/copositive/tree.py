@@ -1,6 +1,12 @@
 """The tree of cases in plain Python: the readable twin of ``_tree.pxi``, over any real field.
 
 It only branches. That alone is complete, and is the fastest way while few indices are live.
+
+The same cases serve for zeros. On the support S of a minimal zero x of a copositive B, the matrix is semidefinite, with
+Bx = 0, and is definite on each proper subset. So S is found as the chosen indices and one j with C_jj = 0, whose u is
+x. Until then Cx = 0 on the live part of S, and C is definite on its proper subsets. So none of it clashes, negative
+entries connect it, and it lifts each chosen index, which is all that the rules ask. A leaf
+keeps S out if it shows strict copositivity.
 """
 
 from collections.abc import Sequence

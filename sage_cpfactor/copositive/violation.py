@@ -1,12 +1,11 @@
 """A vector v >= 0 that refutes copositivity, or else the steps that prove it."""
 
-from itertools import combinations
 from typing import Any
 
 from .._sage import QQ, Matrix, Scalar
-from ..algebra.fields import RationalParts, integer_approximations
+from ..algebra.fields import RationalParts, integer_approximations, quotient
 from ..algebra.linear import nonnegative_kernel_vector
-from ..algebra.matrices import Point, Rows, cleared, evaluate, primitive, spread
+from ..algebra.matrices import Point, Rows, cleared, evaluate, integer_direction, primitive, spread
 from ..checks.copositivity import Step, first_case
 from ..runtime.budget import Budget
 from . import tree
@@ -27,6 +26,11 @@ def _search(Q: Rows, goal: int, budget: Budget, hints: tuple[Sparse, ...] = ()) 
     return [[u.get(i, 0) for i in range(n)] for u in found]
 
 
+def holds(Q: Rows, strict: bool, budget: Budget) -> bool:
+    """Whether Q is copositive, or strictly so."""
+    return not _search(Q, ZERO if strict else VIOLATION, budget)
+
+
 def violating_vector(Q: Rows, strict: bool, budget: Budget, hints: tuple[Sparse, ...] = ()) -> tuple[Any, ...] | None:
     """Return v >= 0 with Q[v] < 0, or if ``strict`` v != 0 with Q[v] <= 0; None if there is none.
 
@@ -39,7 +43,7 @@ def violating_vector(Q: Rows, strict: bool, budget: Budget, hints: tuple[Sparse,
     """
     for u in _search(Q, ZERO if strict else VIOLATION, budget, hints):
         if strict and not isinstance(Q[0][0], int) and evaluate(Q, u) == 0:
-            return violating_vector(Q, False, budget) or _rational_zero(Q, budget) or tuple(u)
+            return violating_vector(Q, False, budget) or _rational_zero(Q, u, budget) or tuple(u)
         return _integral(Q, u if strict else sharpened(Q, u), budget)
     return None
 
@@ -78,14 +82,22 @@ def minimal_zeros(Q: Rows, budget: Budget) -> list[list[Any]]:
     return _search(Q, ZEROS, budget)
 
 
-def _rational_zero(Q: Rows, budget: Budget) -> Point | None:
-    """An integer zero of an irrational copositive Q. With support T, it solves Q_TT v = 0 part by rational part."""
-    n = len(Q)
+def _rational_zero(Q: Rows, u: list[Any], budget: Budget) -> Point | None:
+    """An integer zero of an irrational copositive Q that has the zero u.
+
+    With support T, it solves Q_TT v = 0 part by rational part. T is then made of supports of minimal zeros.
+    """
+    n, ratios = len(Q), [quotient(x, max(u)) for x in u]
+    if all(x in QQ for x in ratios):
+        return integer_direction(map(QQ, ratios))
     parts = RationalParts([x for row in Q for x in row]).parts
-    for size in range(1, n + 1):
-        for T in combinations(range(n), size):
-            equations = [[part[i * n + j] for j in T] for part in parts for i in T]
-            v = nonnegative_kernel_vector(equations, budget)
+    supports = [frozenset(i for i, x in enumerate(zero) if x) for zero in minimal_zeros(Q, budget)]
+    layer, seen = set(supports), set(supports)
+    while layer:
+        for T in sorted(map(sorted, layer)):
+            v = nonnegative_kernel_vector([[part[i * n + j] for j in T] for part in parts for i in T], budget)
             if v is not None:
                 return spread(v, T, n)
+        layer = {T | S for T in layer for S in supports} - seen
+        seen |= layer
     return None

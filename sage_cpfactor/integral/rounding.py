@@ -82,8 +82,8 @@ def _on_block(Q: Rows, rational: Terms, budget: Budget) -> Terms | None:
     for terms in _rational_factorizations(Q, rational, budget):
         for spare in (0, 1, 3):
             whole = [(c.floor() - spare, v) for c, v in terms if c.floor() > spare]
-            taken = weighted_sum([QQ(c) for c, _ in whole], [v for _, v in whole], len(Q), QQ, budget)
-            rest = cleared(from_rows(Q) - taken)[0]
+            taken, _ = weighted_sum([QQ(c) for c, _ in whole], [v for _, v in whole], len(Q), QQ, budget)
+            rest = [[x - y for x, y in zip(*rows)] for rows in zip(Q, taken)]
             found = budget.within(_EFFORT, lambda rest=rest: any_terms(rest, budget))  # type: ignore[misc]
             if found is not None:
                 return whole + found

@@ -2,6 +2,8 @@
 
 import numbers
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
+from decimal import Decimal
+from functools import partial
 from itertools import islice
 from os import PathLike
 from typing import Any, NamedTuple
@@ -14,6 +16,7 @@ from ..errors import warn_caller
 from ..runtime.budget import Budget
 from ..runtime.isolation import in_helper, interruptible
 from ..runtime.signals import unshielded_items
+from .digits import is_decimal, mark_decimal
 from .limits import MAX_ORDER, ORDER_EXCEEDED
 from .numerals import is_numpy, looks_rounded, short_rationals
 from .scalars import INTEGER, RATIONAL, TOO_LARGE, Refused, algebraic, converted, is_quick
@@ -72,10 +75,12 @@ def _placed(convert: Callable[[Any, bool], Any], value: Any, limited: bool, plac
         raise refusal.at(place(*at), value) from None
 
 
-def symmetric_matrix(value: Any, budget: Budget | None = None, *, limited: bool = True) -> Matrix:
+def symmetric_matrix(
+    value: Any, budget: Budget | None = None, *, limited: bool = True, warn: Callable[[str], None] | None = None
+) -> Matrix:
     """Return an immutable dense copy of ``value`` over ``QQ``, or over a real field if an entry is irrational.
 
-    With ``limited=False`` the entries may have any number of digits.
+    With ``limited=False`` the entries may have any number of digits. ``warn`` takes the place of a warning.
 
     EXAMPLES::
 
@@ -99,6 +104,8 @@ def symmetric_matrix(value: Any, budget: Budget | None = None, *, limited: bool 
             spend()
             if not (limited and n and A.height() >= TOO_LARGE):
                 average_noise(A, _entry, None, lambda i, j: False, spend)
+                if is_decimal(value):
+                    mark_decimal(A)
                 return frozen(A)
     entries = _Entries(limited, spend)
     rational = entries.rational_part(*_rows(value, spend))
@@ -112,7 +119,9 @@ def symmetric_matrix(value: Any, budget: Budget | None = None, *, limited: bool 
         finish, budget, quick=not entries.slow or in_helper() or is_quick(entries.slow.values())
     )
     if entries.rounding:
-        warn_of_rounding(entries.rounding, averaged)
+        warn_of_rounding(entries.rounding, averaged, warn)
+    if entries.has_decimals:
+        mark_decimal(A)
     return frozen(A)
 
 
@@ -160,13 +169,12 @@ def average_noise(
     return averaged
 
 
-def warn_of_rounding(rounding: Rounding, averaged: bool) -> None:
+def warn_of_rounding(rounding: Rounding, averaged: bool, warn: Callable[[str], None] | None = None) -> None:
     """Issue the one warning of a call."""
     asymmetry = "the matrix is symmetric only up to rounding, and was averaged with its transpose; " * averaged
-    warn_caller(
+    (warn or partial(warn_caller, category=RoundedInputWarning))(
         f"{rounding.place} is {brief(rounding.numeral)}, which was probably rounded; {asymmetry}"
-        "the verdict is about the rounded matrix. Give exact entries, such as 1/3, to avoid this",
-        RoundedInputWarning,
+        "the verdict is about the rounded matrix. Give exact entries, such as 1/3, or a tolerance, to avoid this"
     )
 
 
@@ -235,6 +243,7 @@ class _Entries:
 
     def __init__(self, limited: bool, spend: Callable[[], None]) -> None:
         self.rounding: Rounding | None = None
+        self.has_decimals = False
         self._floats: list[bytearray] = []
         self.slow: dict[tuple[int, int], Any] = {}  # the entries that may be irrational
         self._limited, self._spend = limited, spend
@@ -280,6 +289,7 @@ class _Entries:
     def _rational_row(self, i: int, row: Iterable[Any]) -> Iterator[Scalar]:
         for j, value in enumerate(row):
             x, numeral, bits = _placed(converted, value, self._limited, _entry, i, j)
+            self.has_decimals |= bool(bits) or (isinstance(value, str | Decimal) and "." in str(value))
             if bits:
                 self._floats[i][j] = True
                 if (not self.rounding or bits < self.rounding.bits) and looks_rounded(x, numeral, bits):

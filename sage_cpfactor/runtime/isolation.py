@@ -62,7 +62,7 @@ def on_matrix(A: Matrix, call: Callable[[], T], budget: Budget) -> T:
     if _is_helper:
         light = True
     elif A.base_ring() is QQ:
-        light = A.nrows() ** 2 * (4 + A.height().nbits()) < 5e5
+        light = A.nrows() ** 2 * (4 + A.height().nbits()) < 5e5 and A.nrows() ** 2 * A.denominator().nbits() < 5e5
     else:
         require_pari()
         light = A.base_ring() is not AA and A.nrows() * A.base_ring().absolute_degree() <= 40

@@ -1,7 +1,7 @@
 """Pickles that arrive in any thread."""
 
 import pickle
-from typing import Any
+from typing import Any, ClassVar
 
 from .._sage import SageObject, require_pari
 
@@ -12,6 +12,9 @@ class Sealed(SageObject):
     Unpickling them needs PARI. But a process pool unpickles its results in a thread of its own, which would crash.
     """
 
+    # For attributes that may be unset, as in an old pickle. A default on the class would hide the sealed value.
+    _DEFAULTS: ClassVar[dict[str, Any]] = {}
+
     def _is_irrational(self) -> bool:
         raise NotImplementedError
 
@@ -20,6 +23,8 @@ class Sealed(SageObject):
         return state if "_sealed" in state or not self._is_irrational() else {"_sealed": pickle.dumps(state)}
 
     def __getattr__(self, name: str) -> Any:
+        if "_sealed" not in self.__dict__ and name in self._DEFAULTS:
+            return self._DEFAULTS[name]
         if "_sealed" not in self.__dict__ or name.startswith("__"):
             raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
         require_pari()

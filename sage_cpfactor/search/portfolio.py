@@ -8,13 +8,14 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..runtime.budget import Budget
-from . import irrational, walk
+from . import irrational, thin_factors, walk
 from .core.block import Block
 from .core.finding import Search
 from .core.schedule import Entry, fallible, first_finding
 from .projection import column_generation
-from .rounding import dense_with_zeros, positive_factor, sparse_cliques, tiny_entries
-from .witnesses import horn
+from .rounding import interior, sparse_cliques, tiny_entries
+from .screens import elimination
+from .witnesses import horn, large_cliques
 
 
 class Row(NamedTuple):
@@ -41,6 +42,10 @@ def _after_rounding(block: Block) -> float:
     return 1e4 + 30 * block.n**2
 
 
+def _after_horn(block: Block) -> float:
+    return 3e3 + 10 * block.n**2
+
+
 def _newton_step(block: Block) -> float:
     return 2 * sum(len(near) ** 2 for near in block.neighbours)
 
@@ -48,8 +53,10 @@ def _newton_step(block: Block) -> float:
 HORN = "Horn witnesses", horn.search
 WALK = "walk", walk.search
 PROJECTION = "projection", column_generation.search
-POSITIVE = "interior", positive_factor.search
-DENSE = "interior on cliques", dense_with_zeros.search
+INTERIOR = "interior", interior.search
+CHOLESKY = "Cholesky elimination", elimination.search
+THIN = "thin factors", thin_factors.search
+LARGE = "large witnesses", large_cliques.search
 SPARSE = "sparse interior", sparse_cliques.search
 TINY = "tiny entries", tiny_entries.search
 INSIDE = "rational neighbours inside", irrational.from_inside
@@ -62,15 +69,18 @@ PORTFOLIO = {
         Row(*HORN,       "small",             0,               100,    "has few cycles to try"),
         Row(*WALK,       "small",             5e3,             1 / 3,  "gives the shortest certificates"),
         Row(*PROJECTION, "small",             3e4,             1,      "reaches the boundary"),
-        Row(*POSITIVE,   "small positive",    6e4,             1 / 3,  "gives the longest certificates"),
-        Row(*DENSE,      "small zeros",       6e4,             1 / 6,  "likewise"),
+        Row(*INTERIOR,   "small positive",    6e4,             1 / 3,  "gives the longest certificates"),
+        Row(*INTERIOR,   "small zeros",       6e4,             1 / 6,  "likewise"),
         Row(*SPARSE,     "small zeros",       6e4,             1 / 6,  "likewise"),
         Row(*TINY,       "small",             2e5,             1 / 3,  "is seldom needed"),
 
         Row(*HORN,       "larger",            0,               1,      "finds most witnesses"),
-        Row(*POSITIVE,   "larger positive",   0,               1,      "is the fastest way to a yes"),
-        Row(*DENSE,      "larger many-edges", 0,               4,      "likewise"),
-        Row(*DENSE,      "larger few-edges",  2e5,             1,      "is far longer to print than a projection"),
+        Row(*CHOLESKY,   "larger",            _after_horn,     2,      "was cut short as a screen, and is exact"),
+        Row(*THIN,       "larger",            0,               4,      "is soon over, and gives the fewest terms"),
+        Row(*LARGE,      "larger",            _after_horn,     1,      "finds those on more than five indices"),
+        Row(*INTERIOR,   "larger positive",   0,               1,      "is the fastest way to a yes"),
+        Row(*INTERIOR,   "larger many-edges", 0,               4,      "likewise"),
+        Row(*INTERIOR,   "larger few-edges",  2e5,             1,      "is far longer to print than a projection"),
         Row(*SPARSE,     "medium zeros",      3e5,             1,      "likewise"),
         Row(*SPARSE,     "huge zeros",        _newton_step,    1,      "cannot pause within a step"),
         Row(*PROJECTION, "medium",            _after_rounding, 1,      "reaches the boundary, and other witnesses"),
@@ -88,9 +98,11 @@ PORTFOLIO = {
         Row(*INSIDE,     "irrational",        0,               1,      "projects a rational matrix"),
         Row(*OUTSIDE,    "irrational",        0,               1,      "likewise"),
     ],
+    "simplex": [  # only within a tolerance: otherwise `decide` runs the walk itself
+        Row(*WALK,       "rational",          0,               1,      "is what was asked for"),
+    ],
     "interior": [
-        Row(*POSITIVE,   "positive",          0,               1,      "is what was asked for"),
-        Row(*DENSE,      "zeros",             0,               1,      "likewise"),
+        Row(*INTERIOR,   "rational",          0,               1,      "is what was asked for"),
         Row(*SPARSE,     "zeros",             0,               1,      "likewise"),
         Row(*INSIDE,     "irrational",        0,               1,      "rounds a rational matrix"),
     ],

@@ -178,3 +178,17 @@ def test_proofs_of_copositivity(run, line, out, claim):
 def test_no_proof_is_written_for_a_no(run):
     status, out, err = run("copositive horn.txt --strict --output proof.json")
     assert status == 0 and out.startswith("not strictly") and "not written" in err and not Path("proof.json").exists()
+
+
+def test_a_tolerance_is_suggested_stated_and_not_mixed_up(run):
+    Path("rounded.txt").write_text("1.0000 0.6667\n0.6667 0.4444\n")
+    line = "decide rounded.txt --json --results all.jsonl"
+    status, out, err = run(line)
+    assert status == 0 and verdicts(out) == ["not completely positive"] and "--tolerance 1e-4" in err
+    for tolerance, verdict in (("1e-4", ""), ("1e-6", "not ")):
+        for again in (False, True):
+            _, out, err = run(f"{line} --tolerance {tolerance} --output proof.json")
+            assert verdicts(out) == [f"{verdict}completely positive within tolerance"] and ("skipped" in err) is again
+            assert json.loads(out)["version"] == 2 and f"within tolerance {tolerance}" in run("verify proof.json")[1]
+    assert verdicts(run(line)[1]) == ["not completely positive"] and "--tolerance" not in run("decide no.csv")[2]
+    assert run("decide rounded.txt --tolerance 1 --integral")[0] == 2

@@ -1,6 +1,7 @@
 """The leaf for matrices with many clashes, such as those of Motzkin and Straus: weigh the indices, and colour them."""
 
 from fractions import Fraction
+from functools import partial
 from math import lcm
 from typing import Any
 
@@ -43,6 +44,25 @@ def attempt(case: Case, C: Array, strict: bool, record: bool, budget: Budget) ->
     return {"rule": "cliques", "weights": [str(Fraction(w, capacity)) for w in weights], "tree": tree}
 
 
+def largest_clique(joined: Array, budget: Budget, *, greedy: bool = False) -> list[int]:
+    """A largest clique of the graph with this adjacency matrix; or if ``greedy``, one that is soon found."""
+    clique, left = [], np.ones(len(joined), dtype=bool)
+    while left.any():
+        budget.spend(10 + joined.size / 1000)
+        clique.append(int(np.where(left, joined[left].sum(axis=0), -1).argmax()))
+        left &= joined[clique[-1]]
+    if not greedy:
+        order, graph = _by_degeneracy(_bits(joined), budget)
+        search = partial(fastest(colouring).heavy_clique, graph, [1] * len(graph))
+        while (larger := search(len(clique), order, None, budget.spend)) is not None:
+            clique = larger
+    return clique
+
+
+def _bits(joined: Array) -> list[int]:
+    return [int.from_bytes(row.tobytes(), "little") for row in np.packbits(joined, axis=1, bitorder="little")]
+
+
 def _weights(C: Array, budget: Budget) -> list[float]:
     """Find a small a with C_ij >= -a_i a_j. Each round keeps that true. Index i then weighs a_i^2/(1 + a_i^2)."""
     depth = np.maximum(-C, 0)
@@ -67,5 +87,4 @@ def _by_degeneracy(graph: list[int], budget: Budget) -> tuple[list[int], list[in
         degrees -= joined[order[-1]]
         degrees[order[-1]] = np.inf
     order.reverse()
-    rows = np.packbits(joined[np.ix_(order, order)], axis=1, bitorder="little")
-    return order, [int.from_bytes(row.tobytes(), "little") for row in rows]
+    return order, _bits(joined[np.ix_(order, order)])

@@ -30,6 +30,12 @@ def cost(n: int) -> float:
     return 40 + n * n / 10 + n**3 / 20000
 
 
+def is_semidefinite(C: Array, budget: Budget) -> bool:
+    """As far as floats can tell."""
+    budget.spend(cost(len(C)) / 2)
+    return bool(np.linalg.eigvalsh(C)[0] > -1e-11)
+
+
 def is_strict(step: dict[str, Any]) -> bool:
     """Whether a leaf leaves room for no zero: it lowers the whole diagonal, or its factor is invertible."""
     lowered, invertible = (all(row[-1] != "0" for row in step[key]) for key in ("subtract", "factor"))

@@ -6,6 +6,7 @@ from typing import BinaryIO
 from ..._sage import Matrix
 from ...algebra.matrices import frozen
 from ...runtime.signals import shield_in_thread
+from ..digits import mark_decimal
 from ..limits import MAX_FILE_BYTES
 from ..values import warn_of_rounding
 from . import latex, literals, market, objects, tables
@@ -82,6 +83,8 @@ def matrix_from_stream(binary_file: BinaryIO) -> Matrix:
 def _accepted(reading: Reading) -> Matrix:
     if reading.rounding:
         warn_of_rounding(reading.rounding, reading.averaged)
+    if reading.has_decimals:
+        mark_decimal(reading.matrix)
     return frozen(reading.matrix)
 
 

@@ -137,6 +137,7 @@ class Reading(NamedTuple):
     matrix: Matrix
     rounding: Rounding | None
     averaged: bool
+    has_decimals: bool
 
 
 class _Numbers:
@@ -144,6 +145,7 @@ class _Numbers:
 
     def __init__(self, grid: Grid) -> None:
         self.rounding: Rounding | None = None
+        self.has_decimals = False
         self._grid = grid
         self._digits = 0.0
 
@@ -160,6 +162,7 @@ class _Numbers:
             values = None
         if values is None:
             values = [self._value(i, j) for j in range(first, first + len(cells))]
+        self.has_decimals = self.has_decimals or "." in "".join(numerals)
         if not self.rounding and max(map(len, numerals)) > _FLOAT_DIGITS[0] and "." in "".join(numerals):
             for k, numeral in enumerate(numerals):
                 if len(numeral) > _FLOAT_DIGITS[0] and "." in numeral and significant_digits(numeral) in _FLOAT_DIGITS:
@@ -193,8 +196,8 @@ def evaluated(grid: Grid) -> Reading:
         A += A.transpose()
         for i in range(n):
             A[i, i] /= 2
-        return Reading(A, numbers.rounding, False)
+        return Reading(A, numbers.rounding, False, numbers.has_decimals)
     for i in range(n):
         A[i] = numbers.row(i, 0)
     averaged = average_noise(A, numbers.place, numbers.rounding, lambda i, j: "." in grid.spell(grid.cells[i][j]))
-    return Reading(A, numbers.rounding, averaged)
+    return Reading(A, numbers.rounding, averaged, numbers.has_decimals)

@@ -8,9 +8,10 @@ from ..._sage import QQ, ZZ
 from ...algebra.lattices import gram_reduction, saturation
 from ...algebra.linear import bit_size, echelon_form, kernel_basis
 from ...algebra.matrices import Point, Rows, cleared, from_rows
+from ...checks.factorization import weighted_sum
 from ...runtime.budget import Budget
 from ...runtime.isolation import interruptible
-from .finding import Search
+from .finding import Finding, Search, Terms
 
 
 class Block:
@@ -84,6 +85,22 @@ class Block:
 
         C = self.scaling.matrix
         return interruptible(lambda: float(np.linalg.eigvalsh(C)[0]), self._budget, quick=self.n <= 1000)
+
+    def less(self, terms: Terms) -> tuple[Rows, int]:
+        """The block less these terms, with its denominator."""
+        coefficients, vectors = zip(*terms)
+        total, scale = weighted_sum(coefficients, vectors, self.n, QQ, self._budget)
+        return [[x * scale - y for x, y in zip(*rows)] for rows in zip(self.Q, total)], scale
+
+    def completed(self, method: str, terms: Terms, algorithm: str | None = None) -> Search:
+        """Search for terms that complete these. A witness for the rest only shows that they were a wrong guess."""
+        rest, denominator = self.less(terms)
+        for finding in self.solve(rest, algorithm):
+            if finding is not None and finding.terms is not None:
+                yield Finding(method, terms + [(c / denominator, v) for c, v in finding.terms])
+            if finding is not None:
+                return
+            yield None
 
     def maximal_cliques(self) -> Iterator[list[int]]:
         """By the method of Bron and Kerbosch, since not every Sage has its graph library."""

@@ -20,7 +20,7 @@ from ..core.polish import merged_rows
 from ..core.region import Region
 from ..core.schedule import patiently
 from ..screens.doubly_nonnegative import not_doubly_nonnegative
-from .completion import completed, rest_of
+from .face import Face
 from .newton import Descent
 
 _MOST_PAIRS = 3e7  # of unknowns that share an equation, which bounds the size of Newton's systems
@@ -32,8 +32,8 @@ def search(block: Block, budget: Budget) -> Search:
     cliques = yield from patiently(lambda: list(islice(block.maximal_cliques(), equations + 1)), budget, 1e6)
     if len(cliques) > equations:
         return
-    E = C + np.diag(3 * C.sum(axis=1))
-    E /= E.max()
+    face = yield from patiently(lambda: Face(block, budget), budget, 1e6)
+    E = face.slack / (largest := max(face.slack.max(), (face.slack[C > 0] / C[C > 0]).max() / 5))
     region = yield from patiently(lambda: Region(block, budget), budget, 1e5 + block.n**3)
     rng = np.random.default_rng(block.seed)
     for attempt in count():
@@ -48,8 +48,9 @@ def search(block: Block, budget: Budget) -> Search:
             budget.report("interior", f"attempt {attempt + 1}, within {epsilon:.0e}")
             budget.step()
             residual = yield from descent.towards(C - epsilon * E, epsilon * E[E > 0].min() / 8)
-            if (np.abs(residual) <= epsilon * E / 8).all():
-                yield completed(descent.factor(), epsilon * E[E > 0].min(), block, budget)
+            if face.fits(descent.factor().T, epsilon / largest):
+                terms = face.rounded(descent.factor().T, epsilon / largest)
+                yield None if terms is None else Finding("interior", terms)
             elif epsilon < 5e-3:
                 # With its parallel rows merged, a rigid factor has a regular Jacobian, and converges fast.
                 final = Descent(C, _merged(descent.factor(), C), budget)
@@ -83,9 +84,9 @@ def _simple_terms(X: Array, tolerance: float, region: Region) -> Terms:
 
 
 def _peeled(terms: Terms, block: Block, budget: Budget) -> Search:
-    """Search the rest for a while. A witness for it only shows that the terms were a wrong guess."""
+    """Search the rest for a while."""
     while terms:
-        rest, denominator = rest_of(terms, block, budget)
+        rest, _ = block.less(terms)
         finding = not_doubly_nonnegative(rest, budget)
         if finding is None:
             break
@@ -99,9 +100,7 @@ def _peeled(terms: Terms, block: Block, budget: Budget) -> Search:
     else:
         return
     allowance = budget.effort + 1e5 + 200 * block.n**2
-    for finding in block.solve(rest, "auto"):
-        if finding is not None and finding.terms is not None:
-            yield Finding("interior", terms + [(c / denominator, v) for c, v in finding.terms])
-        if finding is not None or budget.effort > allowance:
+    for finding in block.completed("interior", terms, "auto"):
+        yield finding
+        if budget.effort > allowance:
             return
-        yield None

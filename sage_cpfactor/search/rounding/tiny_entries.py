@@ -9,8 +9,7 @@ from ..._sage import QQ
 from ...algebra.matrices import spread
 from ...runtime.budget import Budget
 from ..core.block import Block
-from ..core.finding import Finding, Search, Terms
-from .completion import rest_of
+from ..core.finding import Search, Terms
 
 
 def search(block: Block, budget: Budget) -> Search:
@@ -26,10 +25,4 @@ def search(block: Block, budget: Budget) -> Search:
         if len(terms) in (0, tried):
             continue
         tried = len(terms)
-        rest, denominator = rest_of(terms, block, budget)
-        for finding in block.solve(rest):
-            if finding is not None and finding.terms is not None:
-                yield Finding(finding.method, terms + [(c / denominator, v) for c, v in finding.terms])
-            if finding is not None:
-                break
-            yield None
+        yield from block.completed("tiny entries", terms)

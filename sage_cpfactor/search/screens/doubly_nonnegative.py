@@ -35,8 +35,23 @@ def not_doubly_nonnegative(Q: Rows, budget: Budget) -> Finding | None:
         if min(row) < 0:
             j = next(j for j, x in enumerate(row) if x < 0)
             return Finding("negative entry", witness=[[int({a, b} == {i, j}) for b in range(n)] for a in range(n)])
-    x = negative_vector(Q, False, budget)
+    x = None if _is_clearly_definite(Q, budget) else negative_vector(Q, False, budget)
     if x is None:
         return None
     v = small_negative_vector(Q, x, budget)
     return Finding("negative eigenvalue", witness=[[a * b for b in v] for a in v])
+
+
+def _is_clearly_definite(Q: Rows, budget: Budget) -> bool:
+    """By floats, which spares a large matrix the exact test. No verdict rests on it: a yes will have terms."""
+    if len(Q) <= 60 or not isinstance(Q[0][0], int) or not all(row[i] for i, row in enumerate(Q)):
+        return False
+    import numpy as np
+
+    from ...algebra.floats import balanced
+
+    try:
+        np.linalg.cholesky(balanced(Q, budget)[0] - 1e-8 * np.eye(len(Q)))
+    except (OverflowError, np.linalg.LinAlgError):
+        return False
+    return True

@@ -72,6 +72,7 @@ def _suspects(C: Array, budget: Budget) -> Iterator[list[Sequence[int]]]:
         a, c = np.nonzero(heavy)
         for start in range(0, len(a), 200):
             yield from _completions(C, a[start : start + 200], b, c[start : start + 200], budget)
+            yield []
         yield []
 
 

@@ -1,5 +1,6 @@
 from fractions import Fraction
 
+import oracles
 from searches import assert_needs, check
 
 from sage_cpfactor import examples
@@ -9,7 +10,10 @@ TINY = Fraction(1, 10**30)
 
 
 def test_a_matrix_that_it_alone_settles():
-    assert_needs(horn.search, examples.random_not_cp(30), False)
+    # Three near copies of each index have heavier entries than the cycle's, which hides it from other searches.
+    B = oracles.rows_of(examples.random_near_boundary(-TINY))
+    A = [[B[i % 5][j % 5] * (1 + Fraction(i == j > 4, 10)) for j in range(20)] for i in range(20)]
+    assert_needs(horn.search, A, False, 3e5)
 
 
 def test_a_hair_outside():
