@@ -19,14 +19,15 @@ from ..runtime.isolation import interruptible
 _DEFAULT_LIMIT = 8  # on the threads of Normaliz
 
 
-def _most_rays(forms: Forms) -> int:
+def most_rays(forms: Forms) -> int:
     """About what the upper bound theorem allows the cone of these inequalities."""
     extra = max(0, len(forms) - len(forms[0]))
     return comb(len(forms[0]) // 2 + extra, extra)
 
 
-def _is_small(forms: Forms) -> bool:
-    return not forms or (len(forms[0]) <= 36 and bit_size(forms) <= 64 and _most_rays(forms) <= 500)
+def is_small(forms: Forms) -> bool:
+    """Whether the cone of these inequalities is sure to give up its rays at once."""
+    return not forms or (len(forms[0]) <= 36 and bit_size(forms) <= 64 and most_rays(forms) <= 500)
 
 
 @contextmanager
@@ -57,7 +58,7 @@ def _compute(kind: str, rows: Forms, wanted: str, budget: Budget) -> list[Point]
 
 
 def _extreme_rays(forms: Forms, budget: Budget) -> list[Point]:
-    if not _is_small(forms):
+    if not is_small(forms):
         return _compute("inequalities", forms, "ExtremeRays", budget)
     import ppl
 
@@ -75,7 +76,7 @@ def facets(generators: Forms, budget: Budget) -> list[Point]:
 
 def rays(forms: Forms, budget: Budget) -> list[Point]:
     """The sorted extreme rays of the pointed cone where the forms are nonnegative."""
-    budget.spend(500 + 20 * min(_most_rays(forms), 10**15))
+    budget.spend(500 + 20 * min(most_rays(forms), 10**15))
     return _extreme_rays(forms, budget)
 
 
@@ -96,7 +97,7 @@ def polyhedron(dimension: int, budget: Budget, *, rays: Forms = (), forms: Forms
             return Polyhedron(**data, base_ring=QQ, backend="normaliz")
 
     # Not every Sage can unpickle such a polyhedron. So a child only finds out whether there is time to make it here.
-    if not _is_small(rays or forms):
+    if not is_small(rays or forms):
         start = time.monotonic()
         interruptible(lambda: compute() is None, budget)
         if (left := budget.seconds_left()) is not None and left < time.monotonic() - start:

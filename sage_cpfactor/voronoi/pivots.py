@@ -9,13 +9,19 @@ from typing import Any
 
 from .._sage import Matrix
 from ..algebra.fields import RationalParts
-from ..algebra.matrices import Point, Rows, cleared, dot, from_functional, from_rows, frozen, pairs
+from ..algebra.linear import Forms
+from ..algebra.matrices import Point, Rows, cleared, from_functional, from_rows, frozen
+from ..algebra.membership import locate
 from ..reading.values import symmetric_matrix
 from ..runtime.budget import Budget
 from ..runtime.signals import unshielded
+from . import normaliz, steepness
 from .perfect import CopPerfectMatrix
 
 RULES = ("lp", "steepest", "random", "breadth_first")
+
+_MOST_LISTED = 10**5  # if a cone may have more rays, `steepest` prunes it first
+_DRAWS = 32  # the rays that it prunes by
 
 
 def choose(walker: Any, P: CopPerfectMatrix, optimal: Point, budget: Budget) -> tuple[CopPerfectMatrix, Rows]:
@@ -25,27 +31,44 @@ def choose(walker: Any, P: CopPerfectMatrix, optimal: Point, budget: Budget) -> 
         return P, from_functional(optimal)
     if rule == "breadth_first":
         return walker._frontier.next_edge(walker._a, budget)
-    forms = improving(P, walker._a, budget)
     if callable(rule):
-        return P, by_user(rule, walker._A, P, forms, budget)
+        return P, by_user(rule, walker._A, P, improving(P, walker._a, budget), budget)
     if rule == "random":
-        return P, at_random(forms, walker._seed, len(walker._steps))
-    return P, from_functional(forms[0])
+        return P, from_functional(at_random(P, walker._a, f"{walker._seed:x} {len(walker._steps)}", budget))
+    return P, from_functional(steepest(P, walker._a, optimal, budget))
 
 
 def improving(P: CopPerfectMatrix, a: RationalParts, budget: Budget) -> list[Point]:
     """The forms of the extreme rays R with <A,R> < 0, in the order of <A, R/|R|>: the steepest first."""
-    weights = [2 if i == j else 1 for i, j in pairs(P._n)]
-    rated = []
-    for form in P.voronoi_cone()._forms(budget):
-        budget.spend(len(form) / 5)
-        if any(dot(form, part) for part in a.parts) and (value := a.dot(form)) < 0:
-            rated.append((-value * value / sum(w * x * x for w, x in zip(weights, form)), form))
-    return [form for _, form in sorted(rated)]
+    return [form for _, form in steepness.rated(P.voronoi_cone()._forms(budget), a, budget)]
 
 
-def at_random(forms: list[Point], seed: int, step: int) -> Rows:
-    return from_functional(random.Random(f"{seed:x} {step}").choice(forms))
+def steepest(P: CopPerfectMatrix, a: RationalParts, optimal: Point, budget: Budget) -> Point:
+    """The first of the improving rays. In a large cone, a few drawn rays rule out most of the others."""
+    columns = P.voronoi_cone()._columns(budget)
+    if normaliz.most_rays(columns) <= _MOST_LISTED:
+        return improving(P, a, budget)[0]
+    rng = random.Random(0)
+    return steepness.steepest(columns, a, [optimal, *(drawn(columns, a, rng, budget) for _ in range(_DRAWS))], budget)
+
+
+def at_random(P: CopPerfectMatrix, a: RationalParts, seed: str, budget: Budget) -> Point:
+    """Any of the improving rays with equal chance, if they are cheap to list. Otherwise a drawn one."""
+    columns, rng = P.voronoi_cone()._columns(budget), random.Random(seed)
+    return rng.choice(improving(P, a, budget)) if normaliz.is_small(columns) else drawn(columns, a, rng, budget)
+
+
+def drawn(columns: Forms, a: RationalParts, rng: random.Random, budget: Budget) -> Point:
+    """The extreme ray that minimizes <A,R> where a random positive combination of the R[v] is 1.
+
+    That is the program of the ``lp`` rule on rescaled columns, which span the same cone. The scales range over orders
+    of magnitude, since a sum of many similar ones would hardly differ from one draw to the next.
+    """
+    budget.spend(len(columns) * len(columns[0]) / 20)
+    scales = [rng.randrange(256, 512) << rng.randrange(12) for _ in columns]
+    form = locate([[scale * x for x in column] for scale, column in zip(scales, columns)], a, budget)
+    assert isinstance(form, tuple), "a ray is chosen only while A is outside the cone"
+    return form
 
 
 def by_user(rule: Callable[..., Any], A: Matrix, P: CopPerfectMatrix, forms: list[Point], budget: Budget) -> Rows:

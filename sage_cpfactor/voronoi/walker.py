@@ -55,7 +55,7 @@ class NeighbourWalker(Sealed, Displayed):
 
       - ``"lp"`` solves a linear program, and lists no rays
       - ``"steepest"`` minimizes <A, R/|R|>, as the paper suggests
-      - ``"random"`` draws one, from ``seed``
+      - ``"random"`` draws one, from ``seed``: uniformly in a small cone, and by a linear program in a large one
       - ``"breadth_first"`` follows them all, and so must end if A has a rational factorization (Theorem 3.1)
       - a function ``pivot(A, P, rays)`` returns one of ``rays``, which are sorted with the steepest first
 
