@@ -28,39 +28,14 @@ def imports(name):
 
 
 # From the bottom to the top. A module imports only from its own layer and from those before it.
-LAYERS = [
-    "_sage",
-    "errors",
-    "runtime",
-    "algebra",
-    "display",
-    "checks",
-    "reading",
-    "copositive",
-    "certificates",
-    "copositivity",
-    "plotting",
-    "voronoi",
-    "search",
-    "decide",
-    "farey",
-    "integral",
-    "batch",
-    "examples",
-    "_released",
-    "cli",
-]
-SEARCH_LAYERS = [
-    "core",
-    "screens",
-    "witnesses",
-    "projection",
-    "rounding",
-    "irrational",
-    "walk",
-    "portfolio",
-    "pipeline",
-]
+LAYERS = re.findall(
+    r"\w+",
+    """_sage errors runtime algebra display checks reading copositive certificates copositivity plotting voronoi search
+    decide farey integral batch examples _released cli""",
+)
+SEARCH_LAYERS = re.findall(
+    r"\w+", "core screens witnesses projection rounding irrational thin_factors walk portfolio pipeline nearby"
+)
 
 
 def own_imports(name):

@@ -1,9 +1,9 @@
 """Cholesky elimination, for as long as it stays nonnegative."""
 
-from math import gcd
-from operator import floordiv, truediv
+from gmpy2 import mpq
 
-from ...algebra.fields import quotient
+from ..._sage import QQ
+from ...algebra.matrices import integer_direction
 from ...runtime.budget import Budget
 from ..core.block import Block
 from ..core.finding import Finding, Search
@@ -18,25 +18,27 @@ def search(block: Block, budget: Budget) -> Search:
 
     This greedy choice of pivots succeeds up to order 3, at rank 2, on trees, and on totally positive matrices.
     """
-    Q, terms, live, last = block.Q, [], list(range(block.n)), 1
-    divide = floordiv if block.rational else truediv
+    n, terms, live = block.n, [], list(range(block.n))
+    Q = [list(map(mpq, row)) for row in budget.metered(block.Q, n / 5)] if block.rational else list(block.Q)
     while live := [i for i in live if Q[i][i] != 0]:
-        cost = 0.1 + (Q[live[0]][live[0]].bit_length() / 1000) ** 1.5 if block.rational else 0.2
         for k in live:
             lead = Q[k]
             near = [i for i in live if i != k and lead[i] != 0]
+            cost = 0.3 + (lead[k].numerator.bit_length() / 200 if block.rational else 0)
             budget.spend(len(live) / 5)
-            rows = budget.metered(range(len(near)), len(near) * cost)
+            rows = budget.metered(range(len(near)), len(near) * cost / 2)
             if all(lead[k] * Q[near[a]][j] >= lead[near[a]] * lead[j] for a in rows for j in near[a + 1 :]):
                 break
             yield None
         else:
             return
-        content = gcd(*lead) if block.rational else 1
-        terms.append((quotient(content**2, last * lead[k]), tuple(divide(x, content) for x in lead)))
-        Q, p = list(Q), lead[k]
-        for i in budget.metered(live, 2 * len(live) * cost):
-            Q[i] = [divide(p * x - lead[i] * z, last) if x else x for x, z in zip(Q[i], lead)]
-        last = p
+        if block.rational:
+            v = integer_direction(map(QQ, lead))
+            terms.append((QQ(lead[k]) / v[k] ** 2, v))
+        else:
+            terms.append((1 / lead[k], tuple(lead)))
+        for i in budget.metered([k, *near], n / 20 + len(near) * cost):
+            ratio = lead[i] / lead[k]
+            Q[i] = [x - ratio * z if z else x for x, z in zip(Q[i], lead)]
         yield None
     yield Finding("Cholesky elimination", terms)

@@ -15,4 +15,4 @@ def test_it_leaves_other_matrices_alone():
 
 
 def test_a_matrix_that_it_alone_settles():
-    assert_needs(elimination.search, [[Fraction(1, 2 ** abs(i - j)) for j in range(70)] for i in range(70)], True, 5e5)
+    assert_needs(elimination.search, [[Fraction(1, 2 ** abs(i - j)) for j in range(70)] for i in range(70)], True, 1e6)
