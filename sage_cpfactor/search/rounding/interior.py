@@ -29,6 +29,7 @@ def search(block: Block, budget: Budget) -> Search:
     most = 1 / np.linalg.eigvalsh(whitened)[-1]  # the largest eps for which G - eps E is semidefinite
     if face.lift is None:
         most = min(most, (face.matrix / face.slack)[face.joined].min())
+    least = block.scaling.matrix[joined].min()  # no margin on the factor can be larger
     rng = np.random.default_rng(block.seed)
     for attempt in count():
         budget.report("interior", f"attempt {attempt + 1}")
@@ -36,7 +37,7 @@ def search(block: Block, budget: Budget) -> Search:
         width = int(r * (1.5, 2, 3)[attempt % 3]) + 1 + attempt // 3 + extra * (1 + attempt // 2)
         budget.request(100 * width * max(n, len(cliques)))
         epsilon = most * (0.1, 0.01, 1e-3, 1e-5)[attempt % 4]
-        floors = joined.all(axis=1) * (0.1, 0.02, 0.003, 0.0003)[attempt % 4] / np.sqrt(width)
+        floors = joined.all(axis=1) * least * (0.2, 0.04, 0.005, 0.0005)[attempt % 4] / np.sqrt(width)
         root = np.linalg.cholesky(face.matrix - epsilon * face.slack)
         lifted = root if face.lift is None else face.lift @ root
         kept = on_cliques(joined, cliques, 0 * floors, budget)

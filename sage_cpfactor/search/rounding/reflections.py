@@ -29,7 +29,7 @@ def reflections(
         budget.spend(40 + n * width / 100 + (n + r) * r * width / 15000 + r * r / 10 + r**3 / 10000)
         X = wanted(Z)
         U = interruptible(partial(_orthonormal, root.T @ (2 * X - Z)), budget, quick=r <= 1200)
-        Z += root @ U - X
+        Z = X + 0.95 * (Z - X + 1.7 * (root @ U - X))  # long steps, with damping, take a quarter of the rounds
         yield U
 
 
@@ -38,12 +38,12 @@ def _orthonormal(M: Array) -> Array:
     values, vectors = np.linalg.eigh(M @ M.T)
     if values[0] > 1e-13 * values[-1]:
         U = (vectors / np.sqrt(values)) @ vectors.T @ M
-        return U if values[0] > 1e-3 * values[-1] else polished(U)
+        return U if values[0] > 1e-3 * values[-1] else _polished(U)
     left, _, right = np.linalg.svd(M, full_matrices=False)
     return left @ right
 
 
-def polished(U: Array) -> Array:
+def _polished(U: Array) -> Array:
     """One step of Newton's method towards orthonormal rows, which doubles the digits that are right."""
     return 1.5 * U - 0.5 * (U @ U.T) @ U
 

@@ -19,7 +19,7 @@ def search(block: Block, budget: Budget) -> Search:
     This greedy choice of pivots succeeds up to order 3, at rank 2, on trees, and on totally positive matrices.
     """
     n, terms, live = block.n, [], list(range(block.n))
-    Q = [list(map(mpq, row)) for row in budget.metered(block.Q, n / 5)] if block.rational else list(block.Q)
+    Q = [list(map(mpq, row)) for row in budget.metered(block.Q, n / 2)] if block.rational else list(block.Q)
     while live := [i for i in live if Q[i][i] != 0]:
         for k in live:
             lead = Q[k]

@@ -29,7 +29,7 @@ def _factorizations(block: Block, budget: Budget) -> Iterator[Finding]:
     n = block.n
     found = [dominance.screen(block, budget)]
     if block.rational:
-        found.append(budget.within(1e4 + min(30 * n * n, 5e4 + n * n), lambda: elimination.screen(block, budget)))
+        found.append(budget.within(1e4 + min(30 * n * n, 5e4), lambda: elimination.screen(block, budget)))
     elif block.rank < n:  # its vectors are irrational, so it is not used where integer ones exist
         found.append(elimination.screen(block, budget))
     # At a low rank, a few more milliseconds go into a smaller certificate.
