@@ -33,7 +33,7 @@ from .voronoi.graph import neighbour_graph
 from .voronoi.perfect import CopPerfectMatrix
 from .voronoi.walker import NeighbourWalker
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "CPFactorization",

@@ -15,7 +15,7 @@ _PATHS: dict[str, list[type]] = {
 }
 # These are named too, and are still where they were: all of `errors`; `farey.FareyPath`; and in `voronoi`,
 # `cone.VoronoiCone`, `graph.NeighbourGraph`, `perfect._unpickle`, `pivots.Frontier`, `walker.NeighbourWalker` and
-# `walker.Step`. Whatever moves one of them must add it above.
+# `walker.Step`. Newer pickles name each class where it is now, so whatever moves a class must add it above.
 
 for _name, _classes in _PATHS.items():
     _module = sys.modules.setdefault(f"{__package__}.{_name}", ModuleType(f"{__package__}.{_name}"))

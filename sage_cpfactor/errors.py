@@ -17,7 +17,7 @@ class NotCompletelyPositive(ValueError):
         self.witness = witness
 
     def __str__(self) -> str:
-        return "the matrix is not completely positive; the proof is in this exception's .witness"
+        return f"the matrix is {self.witness._statement()}; the proof is in this exception's .witness"
 
 
 class NotCopositive(ValueError):

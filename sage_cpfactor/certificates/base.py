@@ -5,7 +5,7 @@ from typing import Any
 
 from .._sage import AA, QQ, Matrix, Scalar
 from ..checks import Flaw
-from ..display import Displayed
+from ..display import Displayed, short
 from ..errors import InvalidCertificate
 from ..runtime.budget import Budget
 from ..runtime.files import write_text
@@ -55,6 +55,10 @@ class Certificate(Sealed, Displayed):
     def _claim(self) -> str:
         """What this proves its matrix to be."""
         raise NotImplementedError
+
+    def _statement(self) -> str:
+        """The claim with its tolerance."""
+        return f"{self._claim()} {short(self._tolerance)}" if self._tolerance else self._claim()
 
     def _in_full(self) -> str:
         """As ``_repr_``, however long."""

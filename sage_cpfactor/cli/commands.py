@@ -8,7 +8,7 @@ from typing import Any
 
 from ..certificates import loading, storage
 from ..copositivity import copositive_minimum, copositivity_proof, is_copositive, standard_quadratic_minimum
-from ..display import plural, short
+from ..display import plural
 from ..errors import InvalidCertificate, NotCopositive
 from ..runtime.budget import Budget
 from .outputs import outputs
@@ -29,8 +29,7 @@ def verify(options: Namespace) -> int:
         return INVALID
     verdict, tolerance = certificate._claim(), certificate._tolerance
     document = {"valid": True, "verdict": verdict} | ({"tolerance": str(tolerance)} if tolerance else {})
-    near = f" {short(tolerance)}" if tolerance else ""
-    show(options, document, f"valid: the matrix of order {certificate._A.nrows()} is {verdict}{near}")
+    show(options, document, f"valid: the matrix of order {certificate._A.nrows()} is {certificate._statement()}")
     return DECIDED
 
 

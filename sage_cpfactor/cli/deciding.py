@@ -12,11 +12,10 @@ from typing import Any
 
 from .._sage import Matrix
 from ..batch import as_they_finish, certify
-from ..certificates.witness import SeparatingWitness
 from ..decide import doubt_about
 from ..errors import NoIntegralFactorization, NotCompletelyPositive
 from ..integral.rounding import integral_factorization
-from ..reading.digits import is_decimal, mark_decimal
+from ..reading.digits import is_decimal
 from ..runtime.budget import Budget
 from ..runtime.parallel import Job
 from ..runtime.signals import unshielded
@@ -77,7 +76,7 @@ def _text(outcome: Any) -> str:
     if isinstance(outcome, NoIntegralFactorization):
         verdict = printable(str(outcome).removeprefix("the matrix is "))
     else:
-        verdict = f"{verdict_of(outcome)} (verified exactly)"
+        verdict = f"{certificate._statement()} (verified exactly)"
     return f"{verdict}\n{certificate._in_full()}"
 
 
@@ -86,13 +85,11 @@ def _outcomes(
 ) -> Iterator[tuple[int, Any]]:
     """Each file's position and outcome, in the order in which they finish."""
     positions, stored = [], []
-    decimal: set[int] = set()
+    decimal: dict[int, Matrix] = {}
 
     def noted(position: int, outcome: Any) -> tuple[int, Any]:
-        if position in decimal and isinstance(outcome, SeparatingWitness) and not options.tolerance:
-            mark_decimal(outcome.separates())
-            if doubt := doubt_about(outcome, outcome.separates(), budget):
-                say(f"{options.file[position]}: {doubt.format('--tolerance ')}")
+        if position in decimal and (doubt := doubt_about(outcome, decimal.pop(position), budget)):
+            say(f"{options.file[position]}: {doubt.format('--tolerance ')}")
         return position, outcome
 
     def matrices() -> Iterator[Any]:
@@ -106,7 +103,7 @@ def _outcomes(
                 A = error
             outcome = None
             if not isinstance(A, Exception):
-                decimal.update([position] if is_decimal(A) else [])
+                decimal.update({position: A} if is_decimal(A) and not options.tolerance else {})
                 outcome = results and results.finished(name, A, options.timeout)
             if outcome is not None:
                 stored.append((position, outcome))

@@ -16,7 +16,7 @@ from ..errors import warn_caller
 from ..runtime.budget import Budget
 from ..runtime.isolation import in_helper, interruptible
 from ..runtime.signals import unshielded_items
-from .digits import is_decimal, mark_decimal
+from .digits import copy_mark, mark_decimal, places_in
 from .limits import MAX_ORDER, ORDER_EXCEEDED
 from .numerals import is_numpy, looks_rounded, short_rationals
 from .scalars import INTEGER, RATIONAL, TOO_LARGE, Refused, algebraic, converted, is_quick
@@ -104,8 +104,7 @@ def symmetric_matrix(
             spend()
             if not (limited and n and A.height() >= TOO_LARGE):
                 average_noise(A, _entry, None, lambda i, j: False, spend)
-                if is_decimal(value):
-                    mark_decimal(A)
+                copy_mark(value, A)
                 return frozen(A)
     entries = _Entries(limited, spend)
     rational = entries.rational_part(*_rows(value, spend))
@@ -121,7 +120,7 @@ def symmetric_matrix(
     if entries.rounding:
         warn_of_rounding(entries.rounding, averaged, warn)
     if entries.has_decimals:
-        mark_decimal(A)
+        mark_decimal(A, entries.places, entries.rounding.bits if entries.rounding else 53)
     return frozen(A)
 
 
@@ -243,7 +242,7 @@ class _Entries:
 
     def __init__(self, limited: bool, spend: Callable[[], None]) -> None:
         self.rounding: Rounding | None = None
-        self.has_decimals = False
+        self.has_decimals, self.places = False, 0
         self._floats: list[bytearray] = []
         self.slow: dict[tuple[int, int], Any] = {}  # the entries that may be irrational
         self._limited, self._spend = limited, spend
@@ -289,9 +288,10 @@ class _Entries:
     def _rational_row(self, i: int, row: Iterable[Any]) -> Iterator[Scalar]:
         for j, value in enumerate(row):
             x, numeral, bits = _placed(converted, value, self._limited, _entry, i, j)
-            self.has_decimals |= bool(bits) or (isinstance(value, str | Decimal) and "." in str(value))
+            if isinstance(value, str | Decimal) and "." in str(value):
+                self.has_decimals, self.places = True, max(self.places, places_in([str(value)]))
             if bits:
-                self._floats[i][j] = True
+                self.has_decimals = self._floats[i][j] = True
                 if (not self.rounding or bits < self.rounding.bits) and looks_rounded(x, numeral, bits):
                     self.rounding = Rounding(_entry(i, j), numeral, bits)
             if x is None:

@@ -13,7 +13,7 @@ from .core.block import Block
 from .core.finding import Search
 from .core.schedule import Entry, fallible, first_finding
 from .projection import column_generation
-from .rounding import interior, sparse_cliques, tiny_entries
+from .rounding import interior, rigid, sparse_cliques, tiny_entries
 from .screens import elimination
 from .witnesses import horn, large_cliques
 
@@ -55,6 +55,7 @@ WALK = "walk", walk.search
 PROJECTION = "projection", column_generation.search
 INTERIOR = "interior", interior.search
 CHOLESKY = "Cholesky elimination", elimination.search
+RIGID = "rigid factors", rigid.search
 THIN = "thin factors", thin_factors.search
 LARGE = "large witnesses", large_cliques.search
 SPARSE = "sparse interior", sparse_cliques.search
@@ -81,6 +82,7 @@ PORTFOLIO = {
         Row(*INTERIOR,   "larger positive",   0,               1,      "is the fastest way to a yes"),
         Row(*INTERIOR,   "larger many-edges", 0,               4,      "likewise"),
         Row(*INTERIOR,   "larger few-edges",  2e5,             1,      "is far longer to print than a projection"),
+        Row(*RIGID,      "larger many-edges", 1e5,             4,      "reaches the boundary where rounding fails"),
         Row(*SPARSE,     "medium zeros",      3e5,             1,      "likewise"),
         Row(*SPARSE,     "huge zeros",        _newton_step,    1,      "cannot pause within a step"),
         Row(*PROJECTION, "medium",            _after_rounding, 1,      "reaches the boundary, and other witnesses"),

@@ -5,6 +5,7 @@ import pickle
 import random
 from fractions import Fraction
 
+import numpy as np
 import oracles
 import pytest
 
@@ -71,6 +72,22 @@ def test_the_verdict_turns_at_the_distance(algorithm):
     for A, distance in (([[1, 2], [2, 1]], Fraction(1, 2)), ([[5, -1], [-1, 5]], 1), ([[-3]], 3)):
         for share in (Fraction(1, 1000), Fraction(99, 100), 1, 2):
             assert answer(A, share * distance, algorithm=algorithm) is (share >= 1)
+
+
+@pytest.mark.parametrize(("n", "rank", "share", "places"), [(20, 10, 0.5, 10), (40, 6, 1, 2), (25, 4, 1, 4)])
+def test_half_a_unit_of_the_last_place(n, rank, share, places):
+    rng = random.Random(n)
+    A = oracles.gram([[rng.random() * (rng.random() < share) for _ in range(n)] for _ in range(rank)])
+    assert answer([[f"{x:.{places}f}" for x in row] for row in A], Fraction(1, 2 * 10**places))
+
+
+def test_the_last_digits_of_large_short_and_padded_numbers():
+    with pytest.warns(RoundedInputWarning, match="tolerance=10000 "):
+        assert not is_completely_positive([[1e8, 6.667e7], [6.667e7, 4.444e7]])
+    with pytest.warns(RoundedInputWarning, match="tolerance=1e-5 "):
+        assert not is_completely_positive(np.outer(*[np.float32([1.1, 1.7, 0.3])] * 2))
+    assert not is_completely_positive(parse_matrix("1.000 0.500\n0.500 0.200"))
+    assert not is_completely_positive([[1.0, 2.0], [2.0, 1.0]])
 
 
 def test_a_hair_on_either_side_of_a_hard_matrix():

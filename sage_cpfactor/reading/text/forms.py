@@ -83,8 +83,8 @@ def matrix_from_stream(binary_file: BinaryIO) -> Matrix:
 def _accepted(reading: Reading) -> Matrix:
     if reading.rounding:
         warn_of_rounding(reading.rounding, reading.averaged)
-    if reading.has_decimals:
-        mark_decimal(reading.matrix)
+    if reading.places is not None:
+        mark_decimal(reading.matrix, reading.places)
     return frozen(reading.matrix)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..._sage import QQ, Matrix, Scalar
+from ..digits import places_in
 from ..limits import MAX_ORDER, MAX_TOTAL_DIGITS, ORDER_EXCEEDED
 from ..numerals import rational, short_rationals, significant_digits
 from ..values import Rounding, average_noise, zero_matrix
@@ -137,7 +138,7 @@ class Reading(NamedTuple):
     matrix: Matrix
     rounding: Rounding | None
     averaged: bool
-    has_decimals: bool
+    places: int | None  # after the point, if it has decimals
 
 
 class _Numbers:
@@ -145,7 +146,7 @@ class _Numbers:
 
     def __init__(self, grid: Grid) -> None:
         self.rounding: Rounding | None = None
-        self.has_decimals = False
+        self.places: int | None = None  # after the point, in the first row that has one
         self._grid = grid
         self._digits = 0.0
 
@@ -162,7 +163,8 @@ class _Numbers:
             values = None
         if values is None:
             values = [self._value(i, j) for j in range(first, first + len(cells))]
-        self.has_decimals = self.has_decimals or "." in "".join(numerals)
+        if self.places is None and "." in "".join(numerals):
+            self.places = places_in(numerals)
         if not self.rounding and max(map(len, numerals)) > _FLOAT_DIGITS[0] and "." in "".join(numerals):
             for k, numeral in enumerate(numerals):
                 if len(numeral) > _FLOAT_DIGITS[0] and "." in numeral and significant_digits(numeral) in _FLOAT_DIGITS:
@@ -196,8 +198,8 @@ def evaluated(grid: Grid) -> Reading:
         A += A.transpose()
         for i in range(n):
             A[i, i] /= 2
-        return Reading(A, numbers.rounding, False, numbers.has_decimals)
+        return Reading(A, numbers.rounding, False, numbers.places)
     for i in range(n):
         A[i] = numbers.row(i, 0)
     averaged = average_noise(A, numbers.place, numbers.rounding, lambda i, j: "." in grid.spell(grid.cells[i][j]))
-    return Reading(A, numbers.rounding, averaged, numbers.has_decimals)
+    return Reading(A, numbers.rounding, averaged, numbers.places)

@@ -1,7 +1,8 @@
 """A float factor whose error is within a tolerance is a proof, once it is rounded. This can only say yes."""
 
 from collections.abc import Generator, Iterator
-from itertools import count, islice
+from itertools import count, islice, takewhile
+from math import inf
 
 import numpy as np
 
@@ -44,26 +45,41 @@ def search(A: Matrix, tolerance: Scalar, seed: int, budget: Budget) -> Search:
 
 def _factors(C: Array, slack: Array, rng: np.random.Generator, budget: Budget) -> Iterator[Array | None]:
     """Nonnegative X with X X^T ever closer to C, from one start after another. None is a pause."""
-    n = len(C)
-    values, vectors = np.linalg.eigh(C)
-    rank = max(1, int((values > np.linalg.norm(slack) / n**0.5).sum()))
+    n, values = len(C), np.linalg.eigvalsh(C)
+    rank = max(1, int((values > 1.5 * np.linalg.norm(slack) / n**0.5).sum()))
+    roots = [_root(C, slack, rank, budget), _root(C, slack, max(rank, int((values > slack.min() / 4).sum())), budget)]
+    # At a low rank, fresh starts do better than a long polish.
+    polish = n <= _SMALL_ORDER and 3 * rank > 2 * n
     for attempt in count():
         budget.report("factor within the tolerance", f"attempt {attempt + 1}")
         budget.step()
-        kept = rank if attempt % 2 == 0 else max(1, int((values > slack.min() / 4).sum()))
-        width = int(kept * (1, 1.5, 1, 2.5, 1, 4)[attempt % 6]) + attempt // 6 * (attempt % 2)
-        root = vectors[:, -kept:] * np.sqrt(np.maximum(values[-kept:], 0))
+        start, root = budget.effort, roots[attempt % 2]
+        width = int(root.shape[1] * (1, 1.5, 1, 2.5, 1, 1.2)[attempt % 6]) + attempt // 6 * (attempt % 2)
         best, X, waited = np.inf, root, 0
-        for U in islice(reflections(root, lambda Z: np.maximum(Z, 0), width, rng, budget), 9, None, 10):
+        for U in islice(reflections(root, lambda Z: np.maximum(Z, 0), width, rng, budget, rigid=True), 9, None, 10):
             factor = np.maximum(root @ U, 0)
             error = np.linalg.norm(factor @ factor.T - root @ root.T)
             waited = 0 if error < 0.7 * best else waited + 1
             best, X = (error, factor) if error < best else (best, X)
             yield factor
-            if waited > (5 if n <= _SMALL_ORDER else 30 + 10 * attempt) or error < 1e-14:
+            if waited > (5 if polish else 30 + 2 * attempt) or error < 1e-14:
                 break
         if n <= _SMALL_ORDER and attempt % 2:
-            yield from _polished(X, C, slack, rng, budget)
+            ends = inf if polish else budget.effort + (budget.effort - start) * (3 + attempt)
+            yield from takewhile(lambda _, ends=ends: budget.effort < ends, _polished(X, C, slack, rng, budget))  # type: ignore[misc]
+
+
+def _root(C: Array, slack: Array, rank: int, budget: Budget) -> Array:
+    """R with at most this many columns, and R R^T within the slack of C if alternating projections soon reach that."""
+    target = C
+    for _ in range(100):
+        budget.spend(40 + len(C) ** 2 / 10 + len(C) ** 3 / 20000)
+        values, vectors = (part[..., -rank:] for part in np.linalg.eigh(target))
+        root = vectors[:, values > 0] * np.sqrt(values[values > 0]) if values[-1] > 0 else 0 * vectors
+        if (np.abs(root @ root.T - C) < 0.98 * slack).all():
+            break
+        target = np.clip(root @ root.T, np.maximum(C - 0.8 * slack, 0), np.maximum(C + 0.8 * slack, 0))
+    return root
 
 
 def _polished(X: Array, C: Array, slack: Array, rng: np.random.Generator, budget: Budget) -> Iterator[Array | None]:

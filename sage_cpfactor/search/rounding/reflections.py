@@ -17,19 +17,27 @@ MOST_CLIQUES = 1000  # above this, a column takes its clique greedily
 
 
 def reflections(
-    root: Array, wanted: Callable[[Array], Array], width: int, rng: np.random.Generator, budget: Budget
+    root: Array,
+    wanted: Callable[[Array], Array],
+    width: int,
+    rng: np.random.Generator,
+    budget: Budget,
+    *,
+    rigid: bool = False,
 ) -> Iterator[Array]:
     """Endless U with ``width`` columns and orthonormal rows, such that ``root`` U approaches the ``wanted`` set.
 
-    ``wanted`` maps a factor to a nearest one in that set.
+    ``wanted`` maps a factor to a nearest one in that set. Long steps with damping take a quarter of the rounds of
+    the plain iteration. Where the factor is ``rigid``, or nearly so, milder ones are better at finding it.
     """
+    length, kept = (1.2, 0.995) if rigid else (1.7, 0.95)
     n, r = root.shape
     Z = np.abs(rng.standard_normal((n, width))) / np.sqrt(width)
     while True:
         budget.spend(40 + n * width / 100 + (n + r) * r * width / 15000 + r * r / 10 + r**3 / 10000)
         X = wanted(Z)
         U = interruptible(partial(_orthonormal, root.T @ (2 * X - Z)), budget, quick=r <= 1200)
-        Z = X + 0.95 * (Z - X + 1.7 * (root @ U - X))  # long steps, with damping, take a quarter of the rounds
+        Z = X + kept * (Z - X + length * (root @ U - X))
         yield U
 
 

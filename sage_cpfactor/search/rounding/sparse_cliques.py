@@ -2,26 +2,21 @@
 
 Floats fit Q - eps E for ever smaller eps, where E is diagonally dominant on the graph of Q. If they reach it, the
 rounded factor leaves a remainder close to eps E, which factors exactly. If not, then Q is on the boundary, at least
-where the residual stays. There the vectors have no freedom and converge with eps, so those that turn out simple are
-taken off, and the rest of Q is a new and smaller problem.
+where the residual stays. There the vectors converge with eps, and ``rigid`` takes off the simple ones.
 """
 
-from fractions import Fraction
 from itertools import count, islice
 
 import numpy as np
 
-from ..._sage import QQ
-from ...algebra.floats import Array
 from ...runtime.budget import Budget
 from ..core.block import Block
-from ..core.finding import Finding, Search, Terms
-from ..core.polish import merged_rows
+from ..core.finding import Finding, Search
 from ..core.region import Region
 from ..core.schedule import patiently
-from ..screens.doubly_nonnegative import not_doubly_nonnegative
 from .face import Face
 from .newton import Descent
+from .rigid import merged, peeled, simple_terms
 
 _MOST_PAIRS = 3e7  # of unknowns that share an equation, which bounds the size of Newton's systems
 
@@ -53,54 +48,9 @@ def search(block: Block, budget: Budget) -> Search:
                 yield None if terms is None else Finding("interior", terms)
             elif epsilon < 5e-3:
                 # With its parallel rows merged, a rigid factor has a regular Jacobian, and converges fast.
-                final = Descent(C, _merged(descent.factor(), C), budget)
+                final = Descent(C, merged(descent.factor(), C), budget)
                 error = np.abs((yield from final.towards(C, 1e-12))).max()
-                X = _merged(final.factor(), C)
+                X = merged(final.factor(), C)
                 rigid = X[X @ (np.diag(residual) > epsilon / 1000) > 0]
-                terms = _simple_terms(rigid, min(0.01, max(1e-8, 3 * error**0.5)), region)
-                yield from _peeled(terms, block, budget)
-
-
-def _merged(X: Array, C: Array) -> Array:
-    X = X[X.max(axis=1) > 1e-3]
-    X = merged_rows(X, np.ones(len(X)), 0.1)
-    for x in X:
-        while not C[np.ix_(x > 0, x > 0)].all():
-            x[np.argmin(np.where(x > 0, x, np.inf))] = 0
-    return X
-
-
-def _simple_terms(X: Array, tolerance: float, region: Region) -> Terms:
-    """The rows that are, within the tolerance, a short vector with a simple coefficient."""
-    terms: Terms = []
-    for x in X:
-        for v in region.approximation(x, tolerance):
-            (image,), (exponent,) = region.block.scaling.images([v])
-            weight = Fraction((x @ x) / (image @ image)) / Fraction(4) ** exponent
-            simple = weight.limit_denominator(int((0.3 / tolerance) ** 0.5 / max(1, min(weight, 10**6)) ** 0.5) + 1)
-            if abs(simple / weight - 1) < 2 * tolerance and max(v) < 0.2 / tolerance:
-                terms.append((QQ((simple.numerator, simple.denominator)), v))
-    return terms
-
-
-def _peeled(terms: Terms, block: Block, budget: Budget) -> Search:
-    """Search the rest for a while."""
-    while terms:
-        rest, _ = block.less(terms)
-        finding = not_doubly_nonnegative(rest, budget)
-        if finding is None:
-            break
-        # Put back the terms that the witness blames.
-        blamed = [i for i, row in enumerate(rest) if min(row) < 0] or [
-            i for i, w in enumerate(finding.witness or []) if any(w)
-        ]
-        kept = [(c, v) for c, v in terms if not any(v[i] for i in blamed)]
-        terms = kept if len(kept) < len(terms) else []
-        yield None
-    else:
-        return
-    allowance = budget.effort + 1e5 + 200 * block.n**2
-    for finding in block.completed("interior", terms, "auto"):
-        yield finding
-        if budget.effort > allowance:
-            return
+                terms = simple_terms(rigid, min(0.01, max(1e-8, 3 * error**0.5)), region)
+                yield from peeled(terms, block, budget)

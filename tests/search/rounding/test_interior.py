@@ -1,3 +1,4 @@
+import random
 from fractions import Fraction
 
 import oracles
@@ -47,3 +48,9 @@ def test_dense_matrices_with_zero_entries(n, zeros, algorithm):
 def test_at_most_six_terms_for_each_index(digits):
     A = examples.random_interior(40) * 10**digits + 1
     assert len(check(A, True, method="interior")) <= 6 * 40
+
+
+def test_a_dense_matrix_with_a_few_scattered_zeros():
+    rng = random.Random(0)
+    A = oracles.gram([[rng.randint(1, 9) * (rng.random() < 0.17) for _ in range(50)] for _ in range(150)])
+    assert any(0 in row for row in A) and is_completely_positive(A, max_steps=3)

@@ -9,4 +9,4 @@ def test_a_matrix_that_it_alone_settles():
 
 
 def test_by_name():
-    check(examples.random_sparse(40), True, "interior", "interior")
+    check(examples.random_sparse(40), True, "interior")
