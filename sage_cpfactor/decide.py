@@ -1,6 +1,7 @@
 """Is A completely positive? The two entry points, and the last word: no certificate leaves here unverified."""
 
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from ._sage import AA, QQ, Matrix, Scalar
@@ -129,7 +130,8 @@ def doubt_about(certificate: Any, A: Matrix, budget: Budget) -> str | None:
         return None
     # The witness was made small at the cost of its margin, and another may have more.
     with suppress(Undecided):
-        if (budget.within(1e5, lambda: _within(A, unit / 2, "auto", 0, budget)) or [True])[0] is False:
+        second_try = partial(budget.within, 1e5, lambda: _within(A, unit / 2, "auto", 0, budget))
+        if (answer := on_matrix(A, second_try, budget)) and not answer[0]:
             return None
     return (
         "the margin of this no is within the last digits of the input, so it may be due to their rounding: "

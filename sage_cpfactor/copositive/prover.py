@@ -6,7 +6,7 @@ violating vector, and the leaves are tried. If none closes the case, it branches
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from math import inf
 from typing import Any
@@ -109,7 +109,9 @@ class Prover:
 
             from ..algebra.floats import one_thread
 
-            with np.errstate(all="ignore"), one_thread(self._budget.effort + len(case.live) ** 3):
+            blamed: list[int] | None = []  # if floats fail, branching still ends
+            threads = one_thread(self._budget.effort + len(case.live) ** 3)
+            with threads, np.errstate(all="ignore"), suppress(np.linalg.LinAlgError, OverflowError):
                 blamed = self._by_leaves(case)
             if blamed is None:
                 return ()
