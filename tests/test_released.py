@@ -8,13 +8,17 @@ from sage_cpfactor.inputs import RoundedInputWarning
 
 from sage_cpfactor import CopPerfectMatrix, NeighbourWalker, Undecided, examples, neighbour_graph
 
-FOLDER = Path(__file__).parent / "stored" / "version_1" / "pickles"
+PICKLES = sorted((Path(__file__).parent / "stored").glob("*/pickles/*"))
 P = CopPerfectMatrix([[6, -3], [-3, 2]])
 
 WORKS = {
     "factorization": lambda F: F.verify() and F.matrix() == examples.ten_days() and F.factor().ncols() == 3,
     "factorization_number_field": lambda F: F.verify() and str(F.vectors()) == "[(s, 1)]",
     "witness": lambda W: W.verify() and W.matrix() == examples.not_cp_witness() and "-2/5" in repr(W),
+    "copositivity_proof": lambda proof: proof.verify() and proof.matrix() == examples.horn(),
+    "factorization_within": lambda F: F.verify() and F.tolerance() * 10**4 == 1 and F.approximates() != F.matrix(),
+    "witness_within": lambda W: W.verify() and W.tolerance() * 10**6 == 1 and W.proof().verify(),
+    "not_copositive": lambda error: list(error.vector) == [2, 1],
     "undecided": lambda error: isinstance(error, Undecided) and "1 step" in str(error),
     "not_completely_positive": lambda error: error.witness.verify(),
     "no_integral_factorization": lambda error: error.factorization.verify() and "complete search" in str(error),
@@ -31,7 +35,7 @@ WORKS = {
 }
 
 
-@pytest.mark.parametrize("path", sorted(FOLDER.iterdir()), ids=lambda path: path.stem)
-def test_a_pickle_of_version_1(path):
+@pytest.mark.parametrize("path", PICKLES, ids=lambda path: f"{path.parts[-3]} {path.stem}")
+def test_a_stored_pickle(path):
     loaded = pickle.loads(path.read_bytes())
     assert WORKS[path.stem](pickle.loads(pickle.dumps(loaded))) and WORKS[path.stem](loaded)

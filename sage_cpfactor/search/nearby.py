@@ -17,7 +17,7 @@ def search(A: Matrix, inner: Scalar, outer: Scalar, algorithm: str, seed: int, b
     pipeline = Pipeline(algorithm, True, seed, budget)
     entries = [Entry(_by_corners(A, inner, outer, pipeline), share=1 / 2), Entry(_from_inside(A, outer, pipeline), 1e4)]
     if algorithm in ("auto", "interior") and A.nrows():
-        entries.append(Entry(_by_floats(A, inner, seed, budget), delay=1e3, share=4))
+        entries.append(Entry(_by_floats(A, inner, seed, budget), delay=2e4, share=4))  # A itself comes first
     return first_finding(entries, budget)
 
 

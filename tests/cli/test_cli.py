@@ -122,10 +122,11 @@ def test_a_rerun_skips_what_is_finished(run):
     assert third[:2] == second[:2] and "skipped 3" in third[2]
 
 
-def test_a_version_1_results_file_is_read(run):
+@pytest.mark.parametrize(("version", "option"), [(1, ""), (2, "--tolerance 1e-6")])
+def test_a_stored_results_file_is_read(run, version, option):
     shutil.copytree(ROOT / "samples", "samples")
-    shutil.copy(ROOT / "tests/stored/version_1/results.jsonl", "results.jsonl")
-    status, out, err = run("decide samples/ten_days.txt --results results.jsonl")
+    shutil.copy(ROOT / f"tests/stored/version_{version}/results.jsonl", "results.jsonl")
+    status, out, err = run(f"decide samples/ten_days.txt --results results.jsonl {option}")
     assert status == 0 and "(3, 5, 8, 8, 2)" in out and "skipped 1" in err
 
 
