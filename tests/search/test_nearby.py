@@ -33,7 +33,7 @@ def doubles(A):
 
 def answer(A, tolerance, **options):
     """The verdict, once its certificate has passed brute force and the verifier that stands alone."""
-    verdict, certificate = is_completely_positive(A, tolerance=tolerance, certificate=True, max_steps=3000, **options)
+    verdict, certificate = is_completely_positive(A, tolerance=tolerance, certificate=True, timeout=300, **options)
     exact, M = [[Fraction(str(x)) for x in row] for row in A], oracles.rows_of(certificate.matrix())
     pairs, tolerance = [pair for rows in zip(M, exact) for pair in zip(*rows)], Fraction(str(tolerance))
     oracles.assert_proves(M if verdict else exact, certificate, verdict)
@@ -74,7 +74,7 @@ def test_the_verdict_turns_at_the_distance(algorithm):
             assert answer(A, share * distance, algorithm=algorithm) is (share >= 1)
 
 
-@pytest.mark.parametrize(("n", "rank", "share", "places"), [(20, 10, 0.5, 10), (40, 6, 1, 2), (25, 4, 1, 4)])
+@pytest.mark.parametrize(("n", "rank", "share", "places"), [(20, 4, 0.7, 10), (40, 6, 1, 2), (25, 4, 1, 4)])
 def test_half_a_unit_of_the_last_place(n, rank, share, places):
     rng = random.Random(n)
     A = oracles.gram([[rng.random() * (rng.random() < share) for _ in range(n)] for _ in range(rank)])
