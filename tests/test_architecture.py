@@ -30,7 +30,7 @@ def imports(name):
 # From the bottom to the top. A module imports only from its own layer and from those before it.
 LAYERS = re.findall(
     r"\w+",
-    """_sage errors runtime algebra display checks reading copositive certificates copositivity plotting voronoi search
+    """_sage errors runtime algebra display plotting checks reading copositive certificates copositivity voronoi search
     decide farey integral batch examples _released cli""",
 )
 SEARCH_LAYERS = re.findall(
