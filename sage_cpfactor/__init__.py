@@ -26,7 +26,7 @@ from .copositivity import (
 from .decide import cp_factorization, is_completely_positive
 from .errors import InvalidCertificate, NoIntegralFactorization, NotCompletelyPositive, NotCopositive, Undecided
 from .integral.rounding import integral_cp_factorization
-from .reading.text.forms import parse_matrix, read_matrix
+from .reading.sources import parse_matrices, parse_matrix, read_matrices, read_matrix
 from .reading.values import RoundedInputWarning
 from .voronoi.cone import VoronoiCone
 from .voronoi.graph import neighbour_graph
@@ -60,7 +60,9 @@ __all__ = [
     "load_certificate",
     "minimal_zeros",
     "neighbour_graph",
+    "parse_matrices",
     "parse_matrix",
+    "read_matrices",
     "read_matrix",
     "short_vectors",
     "standard_quadratic_minimum",
