@@ -11,6 +11,7 @@ from __future__ import annotations
 import json
 import re
 import sys
+from collections.abc import Iterator
 from fractions import Fraction
 from math import gcd, lcm
 from operator import mul
@@ -70,22 +71,40 @@ def symmetric(triangle: list[list[Any]]) -> list[list[Any]]:
 
 def sum_of_terms(terms: Any, n: int) -> tuple[list[list[int]], int]:
     """The sum of the c v v^T, which must have c > 0 and v >= 0, and its denominator."""
-    weights, weight_scale = integers([[term["coefficient"]] for term in listed(terms)], 1)
+    weights = numbers([term["coefficient"] for term in listed(terms)])
     vectors, vector_scale = integers([term["vector"] for term in terms], n)
-    groups: dict[int, list[list[int]]] = {}
-    for (c,), v in zip(weights, vectors):
+    groups: dict[Any, list[list[int]]] = {}
+    for c, v in zip(weights, vectors):
         require(c > 0 and min(v, default=0) >= 0, "a coefficient is not positive, or a vector has a negative entry")
         groups.setdefault(c, []).append(v)
-    total = [[0] * n for _ in range(n)]
+    total, scale = [[0] * (i + 1) for i in range(n)], 1
+    longest = max((c.denominator.bit_length() for c in groups), default=0)
     for c, group in groups.items():
-        # For speed, a vector is one long integer, with a place of `size` bytes for each entry. No sum overflows that.
-        size = sum(max(v, default=0) ** 2 for v in group).bit_length() // 8 + 1
-        packed = [int.from_bytes(b"".join(x.to_bytes(size, "big") for x in v), "big") for v in group]
-        for i, column in enumerate(zip(*group)):
-            row = sum(x * v for x, v in zip(column, packed) if x).to_bytes(n * size, "big") if any(column) else b""
-            for j in range(i, len(row) // size):
-                total[j][i] += c * int.from_bytes(row[j * size : (j + 1) * size], "big")
-    return symmetric([row[: i + 1] for i, row in enumerate(total)]), weight_scale * vector_scale**2
+        if scale % c.denominator:
+            # In lowest terms, long sums stay short. Otherwise it is cheaper to widen the scale for all terms at once.
+            common = gcd(scale, *(x for row in total for x in row))
+            wider = lcm(scale // common, *({c.denominator} if longest > 200 else {d.denominator for d in groups}))
+            times = wider // (scale // common)
+            total, scale = [[x and x // common * times for x in row] for row in total], wider
+        weight = c.numerator * (scale // c.denominator)
+        for i, j, x in products(group, n):
+            total[i][j] += weight * x
+    return symmetric(total), scale * vector_scale**2
+
+
+def products(vectors: list[list[int]], n: int) -> Iterator[tuple[int, int, int]]:
+    """The lower triangle of the sum of the v v^T, which are nonnegative."""
+    if len(vectors) == 1:
+        support = [(i, x) for i, x in enumerate(vectors[0]) if x]
+        yield from ((i, j, x * y) for i, x in support for j, y in support if j <= i)
+        return
+    # For speed, a vector is one long integer, with a place of `size` bytes for each entry. No sum overflows that.
+    size = sum(max(v, default=0) ** 2 for v in vectors).bit_length() // 8 + 1
+    packed = [int.from_bytes(b"".join(x.to_bytes(size, "big") for x in v), "big") for v in vectors]
+    for i, column in enumerate(zip(*vectors)):
+        if any(column):
+            row = sum(x * v for x, v in zip(column, packed) if x).to_bytes(n * size, "big")
+            yield from ((i, j, int.from_bytes(row[j * size : (j + 1) * size], "big")) for j in range(i + 1))
 
 
 # If B is not copositive, it has an obstruction: a smallest set S of indices on which it is not.
@@ -234,7 +253,7 @@ def count(value: Any) -> int:
     return 1
 
 
-def check_copositive(B: list[list[int]], scale: int, proof: list[Any] | None) -> None:
+def check_copositive(B: list[list[int]], scale: int, proof: list[Any] | None, visit: Any = id) -> None:
     """Follow the proof for B/scale. An old witness has none: then branch on each index, which may take very long."""
     if count(proof) > MOST_NUMBERS:
         raise ValueError(f"the proof has more than {MOST_NUMBERS:,} numbers, which is the limit")
@@ -242,10 +261,100 @@ def check_copositive(B: list[list[int]], scale: int, proof: list[Any] | None) ->
     pending = [Case([], list(range(len(B))), [], [[x // content for x in row] for row in B], 1, None)]
     steps = (proof or [])[::-1]
     while pending:
+        visit(pending[-1])
         if case := pending.pop().reduced():
             require(steps or proof is None, "the proof ends before all its cases are closed")
             pending += reversed(after(case, Fraction(content, scale), steps.pop() if steps else case.live[0]))
     require(not steps, "the proof goes on after all its cases are closed")
+
+
+# Lower bounds on the cp-rank.
+
+
+def places_below(n: int, value: Any, length: int | None = None) -> list[int]:
+    if not all(0 <= i < n for i in listed(value, int)) or length not in (None, len(value)):
+        raise ValueError("an index is missing, or is out of range")
+    return list(value)
+
+
+def is_nonsingular(M: list[list[int]], prime: int = 0) -> bool:
+    """By Bareiss's elimination. Modulo a prime, a yes is as good, and much faster."""
+    last = 1
+    while M:
+        M = sorted(M, key=lambda row: not (row[0] % prime if prime else row[0]))
+        (p, *top), M = M[0], M[1:]
+        if not (p % prime if prime else p):
+            return False
+        M = [
+            [(p * x - row[0] * y) % prime if prime else (p * x - row[0] * y) // last for x, y in zip(row[1:], top)]
+            for row in M
+        ]
+        last = p
+    return True
+
+
+def check_apart(groups: list[list[Any]], near: list[set[int]]) -> None:
+    """No clique may hold edges of two groups. A loop is an edge, and each vertex is near itself."""
+    owners: list[dict[int, int]] = [{} for _ in near]
+    edges = [(k, a, b) for k, group in enumerate(groups) for a, b in group]
+    require(all(owners[a].setdefault(b, k) == k for k, a, b in edges), "one term could be counted twice")
+    for k, a, b in edges:
+        common = near[a] & near[b]
+        require(
+            all(owners[c][d] == k for c in common for d in owners[c].keys() & common), "one term could be counted twice"
+        )
+
+
+def check_zeros(A: list[list[int]], part: Any) -> None:
+    """Each vector of a factorization is a sum of minimal zeros of W, which are joined in pairs."""
+    n, zeros = len(A), []
+    W, scale = integers(part["witness"], n)
+    require(len(W) == n and [list(column) for column in zip(*W)] == W, "W is not symmetric")
+    require(sum(map(dot, W, A)) == 0, "<W, A> is not zero")
+
+    def collect(case: Case) -> None:
+        for j, index in enumerate(case.live):
+            if case.C[j][j] == 0 and all(row[j] > 0 for row in case.U):
+                u = {index: case.D} | {i: row[j] for i, row in zip(case.chosen, case.U)}
+                zeros.append(tuple(u.get(i, 0) // gcd(*u.values()) for i in range(n)))
+
+    check_copositive(W, scale, listed(part["proof"], int), collect)
+    zeros = list(set(zeros))
+    near = [{b for b, v in enumerate(zeros) if not dot(Wu, v)} for Wu in ([dot(row, u) for row in W] for u in zeros)]
+    joined, groups = [(a, b, zeros[a], zeros[b]) for a, others in enumerate(near) for b in others if a <= b], []
+    for form in listed(part["forms"]):
+        entries = [(*places_below(n, [i, j]), *numbers([y])) for i, j, y in listed(form, list)]
+        require(sum(y * A[i][j] for i, j, y in entries) > 0, "a form is not positive at the matrix")
+        groups.append(
+            [(a, b) for a, b, u, v in joined if sum(y * (u[i] * v[j] + u[j] * v[i]) for i, j, y in entries) > 0]
+        )
+    check_apart(groups, near)
+
+
+def least_terms(A: list[list[int]], parts: Any) -> int:
+    """No term serves two parts, so their bounds add up."""
+    reached, total = set[int](), 0
+    for part in listed(parts):
+        indices = places_below(len(A), part["indices"])
+        require(reached.isdisjoint(indices), "two parts meet, or an entry joins them")
+        reached.update(indices, (j for i in indices for j, x in enumerate(A[i]) if x))
+        M = [[A[i][j] for j in indices] for i in indices]
+        if part["rule"] == "rank":
+            require(is_nonsingular(M, 2**61 - 1) or is_nonsingular(M), "a part is singular")
+            total += len(M)
+        elif part["rule"] == "edges":
+            edges = [places_below(len(M), edge, 2) for edge in listed(part["edges"])]
+            require(all(M[i][j] for i, j in edges), "the matrix is zero at an edge")
+            check_apart(
+                [[edge] for edge in edges], [{i, *(j for j, x in enumerate(row) if x)} for i, row in enumerate(M)]
+            )
+            total += len(edges)
+        elif part["rule"] == "zeros":
+            check_zeros(M, part)
+            total += len(part["forms"])
+        else:
+            raise ValueError("a part has an unknown rule")
+    return total
 
 
 def unique(members: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -256,30 +365,37 @@ def unique(members: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def check(document: Any) -> str:
     """What the document proves its matrix to be. Raises ``Invalid`` if it is no proof."""
-    if (document["format"], document["field"]) != ("sage_cpfactor", "QQ") or repr(document["version"]) not in (
-        "1",
-        "2",
-    ):
+    opening = document["format"], document["field"], repr(document["version"])
+    if opening not in (("sage_cpfactor", "QQ", "1"), ("sage_cpfactor", "QQ", "2")):
         raise ValueError("only versions 1 and 2 with rational numbers can be checked here")
-    n = len(document["matrix"])
+    n, kind = len(document["matrix"]), document["kind"]
     A, scale = integers(document["matrix"], n)
     require([list(column) for column in zip(*A)] == A, "the matrix is not symmetric")
     (tolerance,) = numbers([document.get("tolerance", "0")])
-    if "tolerance" in document and (tolerance <= 0 or document["version"] < 2 or document["kind"] == "copositivity"):
+    if "tolerance" in document and (tolerance <= 0 or document["version"] < 2 or kind in ("copositivity", "rank")):
         raise ValueError("a tolerance must be positive, and needs a factorization or a witness of version 2")
-    if document["kind"] == "factorization":
+    if kind in ("factorization", "rank"):
         M, other = sum_of_terms(document["terms"], n)
         error = max((abs(x * scale - a * other) for rows in zip(M, A) for x, a in zip(*rows)), default=0)
         require(error <= tolerance * scale * other, "the terms do not add up to the matrix")
+        if kind == "rank":
+            lower, upper = least_terms(A, document["lower"]), len(document["terms"])
+            require(
+                listed(document["bounds"], int) == [lower, upper],
+                f"it proves the bounds {lower} and {upper}, and states others",
+            )
+            return "completely positive with cp-rank " + (
+                f"between {lower} and {upper}" if lower < upper else str(upper)
+            )
         return f"within {document['tolerance']} of a completely positive one" if tolerance else "completely positive"
-    if document["kind"] == "witness":
+    if kind == "witness":
         W, other = integers(document["witness"], n)
         require(len(W) == n and [list(column) for column in zip(*W)] == W, "the witness is not symmetric")
         leeway = tolerance * scale * sum(abs(x) for row in W for x in row)
         require(sum(map(dot, W, A)) + leeway < 0, "<W, A> is not negative" + " enough" * bool(tolerance))
         check_copositive(W, other, listed(document["proof"]) if "proof" in document else None)
         return "not completely positive" + (f", nor is any within {document['tolerance']} of it" if tolerance else "")
-    if document["kind"] != "copositivity":
+    if kind != "copositivity":
         raise ValueError("it is no kind of certificate")
     ((margin,),), one = integers([[document["margin"]]], 1)
     require(margin == 0 or (margin > 0 and all(A[i][i] > 0 for i in range(n))), "the margin leaves no room")

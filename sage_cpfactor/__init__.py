@@ -23,7 +23,7 @@ from .copositivity import (
     short_vectors,
     standard_quadratic_minimum,
 )
-from .decide import cp_factorization, is_completely_positive
+from .decide import cp_factorization, cp_rank_bounds, is_completely_positive
 from .errors import InvalidCertificate, NoIntegralFactorization, NotCompletelyPositive, NotCopositive, Undecided
 from .integral.rounding import integral_cp_factorization
 from .reading.sources import parse_matrices, parse_matrix, read_matrices, read_matrix
@@ -51,6 +51,7 @@ __all__ = [
     "copositive_minimum",
     "copositivity_proof",
     "cp_factorization",
+    "cp_rank_bounds",
     "decide_many",
     "examples",
     "farey",

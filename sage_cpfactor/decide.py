@@ -1,20 +1,25 @@
-"""Is A completely positive? The two entry points, and the last word: no certificate leaves here unverified."""
+"""Is A completely positive? With how few terms? The entry points: no certificate leaves here unverified."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from math import inf
 from typing import Any
 
 from ._sage import AA, QQ, Matrix, Scalar
 from .algebra.embeddings import in_number_field
 from .algebra.fields import magnitude, rounded
 from .algebra.matrices import cleared, from_rows, frozen
+from .certificates import reasons
 from .certificates.base import Certificate
 from .certificates.factorization import CPFactorization
 from .certificates.witness import SeparatingWitness
 from .checks import witness
 from .checks.factorization import weighted_sum
-from .display import brief, short
+from .checks.rank import Part, bound
+from .display import brief, plural, short
 from .errors import NotCompletelyPositive, Undecided, warn_caller
+from .rank.narrowing import Narrowing, checked_blocks
 from .reading.digits import last_digit
 from .reading.values import RoundedInputWarning, exact_number, symmetric_matrix
 from .runtime.budget import Budget
@@ -69,13 +74,15 @@ def is_completely_positive(
         (False, True, True)
     """
     with Budget(timeout, progress, max_steps) as budget:
-        verdict, proof = _answer(A, algorithm, bool(certificate), seed, tolerance, budget)
+        near = exact_tolerance(tolerance)
+        verdict, proof = _answer(A, near, lambda M: decide(M, algorithm, bool(certificate), seed, budget, near), budget)
     return (verdict, proof) if certificate else verdict
 
 
 def cp_factorization(
     A: Any,
     *,
+    terms: int | None = None,
     tolerance: Any = None,
     algorithm: str = "auto",
     seed: int = 0,
@@ -85,27 +92,56 @@ def cp_factorization(
 ) -> CPFactorization:
     """A verified factorization of A. If there is none, raises ``NotCompletelyPositive``, with a ``.witness``.
 
-    The options are those of :func:`is_completely_positive`.
+    It is the one found that is shortest to print. With ``terms``, it has at most that many, however long its numbers
+    are, and ``ValueError`` says that a lower bound on the cp-rank rules that out. The other options are those of
+    :func:`is_completely_positive`.
 
     EXAMPLES::
 
         >>> from sage_cpfactor import examples
         >>> cp_factorization(examples.ten_days()).vectors()
         [(3, 5, 8, 8, 2), (4, 1, 7, 2, 5), (4, 6, 7, 6, 6)]
+        >>> len(cp_factorization(examples.random_interior(10), terms=10))
+        10
     """
+    most = None if terms is None else count(terms, "terms")
     with Budget(timeout, progress, max_steps) as budget:
-        return _factorization(_answer(A, algorithm, True, seed, tolerance, budget)[1])
+        near = exact_tolerance(tolerance)
+        return _factorization(
+            _answer(A, near, lambda M: decide(M, algorithm, True, seed, budget, near, most), budget)[1]
+        )
+
+
+def cp_rank_bounds(
+    A: Any, certificate: bool = False, *, seed: int = 0, timeout: float | None = None, progress: bool | None = None
+) -> Any:
+    """Proved bounds (lower, upper) on the cp-rank: the least number of v v^T, with real v >= 0, that add up to A.
+
+    The search stops when they meet, or after a modest effort, which ``timeout`` replaces. It raises ``Undecided`` only
+    if it has found no factorization by then, and ``NotCompletelyPositive`` if there is none. With ``certificate``,
+    return a pair: the bounds, and their proof.
+
+    EXAMPLES::
+
+        >>> from sage_cpfactor import examples
+        >>> cp_rank_bounds([[2, 1], [1, 2]]), cp_rank_bounds(examples.bomze_schachinger_ullrich())
+        ((2, 2), (14, 14))
+    """
+    with Budget(timeout, progress) as budget:
+        verdict, proof = _answer(A, 0, lambda M: _narrowed(M, None, "auto", seed, timeout is None, budget), budget)
+    if not verdict:
+        raise NotCompletelyPositive(proof)
+    return (proof.bounds(), proof) if certificate else proof.bounds()
 
 
 def _answer(
-    value: Any, algorithm: str, constructive: bool, seed: int, tolerance: Any, budget: Budget
-) -> tuple[bool, Certificate | None]:
-    """:func:`decide` for a user's value, with at most one warning that it was rounded."""
-    tolerance = exact_tolerance(tolerance)
+    value: Any, tolerance: Scalar, ask: Callable[[Matrix], tuple[bool, Any]], budget: Budget
+) -> tuple[bool, Any]:
+    """Ask about a user's value, with at most one warning that it was rounded."""
     notes: list[str] = []
     A = symmetric_matrix(value, budget, warn=notes.append)
     try:
-        verdict, certificate = decide(A, algorithm, constructive, seed, budget, tolerance)
+        verdict, certificate = ask(A)
         if not tolerance and (doubt := doubt_about(certificate, A, budget)) is not None:
             notes[:] = [doubt.format("tolerance=")]
         return verdict, certificate
@@ -150,28 +186,77 @@ def _factorization(proof: Certificate | None) -> CPFactorization:
 
 
 def decide(
-    A: Matrix, algorithm: str, constructive: bool, seed: int, budget: Budget, tolerance: Scalar = 0
+    A: Matrix,
+    algorithm: str,
+    constructive: bool,
+    seed: int,
+    budget: Budget,
+    tolerance: Scalar = 0,
+    most: int | None = None,
 ) -> tuple[bool, Certificate | None]:
-    """The verdict and its certificate. Unless ``constructive``, a yes may rest on a theorem, and have none."""
+    """The verdict and its certificate. Unless ``constructive``, a yes may rest on a theorem, and have none.
+
+    A factorization has at ``most`` this many terms.
+    """
     choice(algorithm, "algorithm", ALGORITHMS)
     seed = count(seed, "seed")
     if tolerance:
-        return on_matrix(A, lambda: _within(A, tolerance, algorithm, seed, budget), budget)
+        return on_matrix(A, lambda: _within(A, tolerance, algorithm, seed, budget, most), budget)
+    if most is not None:
+        return _with_few_terms(A, most, algorithm, seed, budget)
     return on_matrix(A, lambda: _decided(A, algorithm, constructive, seed, budget), budget)
 
 
-def _within(A: Matrix, tolerance: Scalar, algorithm: str, seed: int, budget: Budget) -> tuple[bool, Certificate]:
+def _with_few_terms(A: Matrix, most: int, algorithm: str, seed: int, budget: Budget) -> tuple[bool, Certificate]:
+    verdict, proof = _narrowed(A, most, algorithm, seed, False, budget)
+    if not verdict:
+        return False, proof
+    if proof.bounds()[0] > most:
+        raise _too_few(most, proof._parts, A)
+    if proof.bounds()[1] > most:
+        budget.look()
+        raise budget.undecided(f"the reach of the searches for {plural(most, 'term')}")
+    return True, proof.factorization()
+
+
+def _too_few(most: int, parts: list[Part], A: Matrix) -> ValueError:
+    words = " ".join(reasons.lower_bound(parts, A.nrows()))
+    return ValueError(f"the matrix has no factorization with {plural(most, 'term')} or fewer. It needs a{words[1:]}")
+
+
+def _narrowed(A: Matrix, most: int | None, algorithm: str, seed: int, modest: bool, budget: Budget) -> tuple[bool, Any]:
+    """A witness, or the best proof of bounds. The plain lower bounds come first, so any factorization makes one."""
+    blocks = on_matrix(A, lambda: checked_blocks(A, budget), budget)
+    parts, n = [part for _, part in blocks], A.nrows()
+    if most is not None and bound(parts) > most:
+        with suppress(Undecided), budget.limited(1e5, "a glance"):  # a witness would say more
+            if not (answer := decide(A, algorithm, False, seed, budget))[0]:
+                return answer
+        raise _too_few(most, parts, A)
+    with budget.limited(3e7 + 50 * n * n if modest else inf, "a modest effort, which a timeout would replace"):
+        verdict, found = decide(A, algorithm, True, seed, budget)
+    if not isinstance(found, CPFactorization):
+        return verdict, found
+    return True, Narrowing(found, blocks, seed, budget).run(most, min(2e5 * n, 3e7) if modest else inf)
+
+
+def _within(
+    A: Matrix, tolerance: Scalar, algorithm: str, seed: int, budget: Budget, most: int | None = None
+) -> tuple[bool, Certificate]:
     n, near, error = A.nrows(), A, 0
     if A.base_ring() is not QQ:
         bits = 20 - magnitude(tolerance)
         near, error = from_rows([[rounded(x, bits) for x in row] for row in A.rows()]) / QQ(2) ** bits, QQ(2) ** -bits
     found: Certificate
-    for finding in filter(None, nearby.search(near, tolerance - error, tolerance + error, algorithm, seed, budget)):
+    findings = nearby.search(near, tolerance - error, tolerance + error, algorithm, seed, budget, most)
+    for finding in filter(None, findings):
         if finding.witness is not None:
             found = SeparatingWitness._unchecked(A, from_rows(finding.witness), finding.method)
             found._tolerance = tolerance
         else:
             terms = few_terms(finding.terms or [], n, budget)
+            if most is not None and len(terms) > most:
+                continue
             total, denominator = weighted_sum([QQ(c) for c, _ in terms], [v for _, v in terms], n, QQ, budget)
             M = frozen(from_rows([[QQ((x, denominator)) for x in row] for row in total]))
             found = CPFactorization._unchecked(M, terms, finding.method)._near(A, tolerance)

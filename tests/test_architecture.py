@@ -31,7 +31,7 @@ def imports(name):
 LAYERS = re.findall(
     r"\w+",
     """_sage errors runtime algebra display plotting checks reading copositive certificates copositivity voronoi search
-    decide farey integral batch examples _released cli""",
+    rank decide farey integral batch examples _released cli""",
 )
 SEARCH_LAYERS = re.findall(
     r"\w+", "core screens witnesses projection rounding irrational thin_factors walk portfolio pipeline nearby"

@@ -5,6 +5,7 @@ from typing import Any
 
 from .._sage import Matrix, Scalar
 from ..checks.copositivity import Step
+from ..checks.rank import Part, bound
 from .storage import Document, Writer, header
 
 _SMALL_SUPPORT = 12
@@ -37,6 +38,11 @@ def of_witness(A: Matrix, W: Matrix, steps: list[Step] | None, method: str | Non
 def of_copositivity(B: Matrix, steps: list[Step], margin: Scalar, method: str) -> Document:
     document, _ = _opening("copositivity", B, method, [])
     return document | {"version": 2, "margin": str(margin), "proof": steps}
+
+
+def of_rank(factorization: Document, parts: list[Part]) -> Document:
+    bounds = [bound(parts), len(factorization["terms"])]
+    return header("rank") | {"bounds": bounds} | factorization | {"version": 2, "kind": "rank", "lower": parts}
 
 
 def within(tolerance: Scalar, document: Document) -> Document:

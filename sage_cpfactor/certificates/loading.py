@@ -13,10 +13,11 @@ from . import storage
 from .base import Certificate
 from .copositivity import CopositivityProof
 from .factorization import CPFactorization
+from .rank import CPRankProof
 from .storage import Document, member
 from .witness import SeparatingWitness
 
-KINDS = ("factorization", "witness", "copositivity")
+KINDS = ("factorization", "witness", "copositivity", "rank")
 
 
 def from_document(document: Document, budget: Budget) -> Certificate:
@@ -30,7 +31,7 @@ def _read(document: Document, budget: Budget) -> Certificate:
         raise ValueError('"method" must be one short line of text')
     A = reader.matrix(document, "matrix")
     tolerance = storage.rational(document.get("tolerance", "0"))
-    if "tolerance" in document and (tolerance <= 0 or document["version"] < 2 or document["kind"] == "copositivity"):
+    if "tolerance" in document and (tolerance <= 0 or document["version"] < 2 or document["kind"] not in KINDS[:2]):
         raise ValueError("a tolerance must be positive, and needs a factorization or a witness of version 2")
     certificate: Certificate
     if document["kind"] == "witness":
@@ -55,9 +56,13 @@ def _read(document: Document, budget: Budget) -> Certificate:
             entries = [[ring(x) / denominator for x in row] for row in total]
             M = from_rows(entries, QQ if all(x in QQ for row in entries for x in row) else ring)
             certificate = CPFactorization._unchecked(frozen(M), terms, method)._near(A, tolerance)
+        if document["kind"] == "rank":
+            certificate = CPRankProof._unchecked(certificate, member(document, "lower", list))
     if not A.is_symmetric():
         raise InvalidCertificate("the matrix is not symmetric")
     certificate._checked(budget)
+    if isinstance(certificate, CPRankProof) and repr(member(document, "bounds", list)) != repr([*certificate.bounds()]):
+        raise InvalidCertificate("it proves the bounds {} and {}, and states others".format(*certificate.bounds()))
     return certificate._embedded() if reader.ring is AA and reader.field not in (QQ, AA) else certificate
 
 

@@ -4,7 +4,7 @@
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import gcd, lcm
 from typing import Any
 
@@ -23,15 +23,19 @@ MOST_NUMBERS = 10_000_000  # in one proof
 _RATIONAL = re.compile(r"-?[0-9]{1,1000000}(/0*[1-9][0-9]{0,999999})?")
 
 
-def flaw(B: Matrix, steps: Any, margin: Any, budget: Budget) -> Flaw:
-    """The steps are for B with its diagonal times 1 - ``margin``. A positive one makes B strictly copositive."""
-    if size(_list(steps)) > MOST_NUMBERS:
+def flaw(B: Matrix, steps: Any, margin: Any, budget: Budget, visit: Callable[[Case], Any] = id) -> Flaw:
+    """The steps are for B with its diagonal times 1 - ``margin``. A positive one makes B strictly copositive.
+
+    ``visit`` sees each case before its signs are used.
+    """
+    if size(listed(steps)) > MOST_NUMBERS:
         raise ValueError(f"the proof has more than {MOST_NUMBERS:,} numbers, which is the limit")
     if margin < 0 or (margin > 0 and not all(x > 0 for x in B.diagonal())):
         return "a proof of strict copositivity needs a positive margin and a positive diagonal"
     first, unit = first_case(*cleared(B), margin)
     cases, number = [first], 0
     while cases:
+        visit(cases[-1])
         case = cases.pop().reduced()
         budget.spend(5 + len(case.live) ** 2 / 2)
         if not case.live:
@@ -63,19 +67,19 @@ def follow(case: Case, step: Any, unit: Any, budget: Budget) -> Sequence[Case]:
     """The cases that remain of this one after the step."""
     if type(step) is int:
         (k,) = _places(case, [step])
-        _require(case.C[k][k] > 0, f"the Schur complement is not positive at index {step}")
+        require(case.C[k][k] > 0, f"the Schur complement is not positive at index {step}")
         return case.branches(k)
     rule = step.get("rule") if isinstance(step, dict) else None
     if rule == "split":
         part = sorted(set(_places(case, step.get("part"))))
         rest = sorted(set(range(len(case.live))) - set(part))
-        _require(all(case.C[i][j] >= 0 for i in part for j in rest), "a negative entry joins the two parts")
+        require(all(case.C[i][j] >= 0 for i in part for j in rest), "a negative entry joins the two parts")
         return case.within(part), case.within(rest)
     if rule == "eliminate":
         case = case.whole()
-        for index in _list(step.get("block")):
+        for index in listed(step.get("block")):
             (k,) = _places(case, [index])
-            _require(case.C[k][k] > 0, "the block is not positive definite")
+            require(case.C[k][k] > 0, "the block is not positive definite")
             budget.spend(len(case.live) ** 2 / 2)
             case = case.eliminating(k)
         return [case]
@@ -91,11 +95,11 @@ def follow(case: Case, step: Any, unit: Any, budget: Budget) -> Sequence[Case]:
 def _semidefinite(case: Case, step: dict[str, Any], unit: Any, budget: Budget) -> None:
     """Scaled, and less a nonnegative matrix, B is L L^T plus a diagonally dominant matrix, beside its kernel."""
     C, m = case.C, len(case.live)
-    (times,), scale = _numbers([step.get("times")]), _numbers(step.get("scale"))
-    N, kernel, L = (list(map(_numbers, _list(step.get(key)))) for key in ("subtract", "kernel", "factor"))
-    _require(len(scale) == m and times > 0 and all(s > 0 for s in scale), "each index needs a positive scale")
-    _require(list(map(len, N)) == list(range(1, m + 1)), "what is subtracted is not a triangle of the right size")
-    _require(all(min(row) >= 0 for row in N), "a negative number is subtracted")
+    (times,), scale = numbers([step.get("times")]), numbers(step.get("scale"))
+    N, kernel, L = (list(map(numbers, listed(step.get(key)))) for key in ("subtract", "kernel", "factor"))
+    require(len(scale) == m and times > 0 and all(s > 0 for s in scale), "each index needs a positive scale")
+    require(list(map(len, N)) == list(range(1, m + 1)), "what is subtracted is not a triangle of the right size")
+    require(all(min(row) >= 0 for row in N), "a negative number is subtracted")
     times, D = mpq(times) * unit, case.D
     if hasattr(C[0][0], "parent"):  # Sage does not mix its fields with gmpy2
         times, scale = QQ(times), list(map(QQ, scale))
@@ -107,18 +111,18 @@ def _semidefinite(case: Case, step: dict[str, Any], unit: Any, budget: Budget) -
     P = [row + [later[i] for later in P[i + 1 :]] for i, row in enumerate(P)]
     free = set(range(m))
     for x in budget.metered(kernel, m * m / 2):
-        _require(len(x) == m and any(x) and not any(dot(row, x) for row in P), "a vector is not in the kernel")
+        require(len(x) == m and any(x) and not any(dot(row, x) for row in P), "a vector is not in the kernel")
         last = max(i for i in range(m) if x[i])
-        _require(last in free, "two vectors of the kernel end at the same index")
+        require(last in free, "two vectors of the kernel end at the same index")
         free.remove(last)
-    _require(len(L) == len(free), "the factor does not have a row for each index that is left")
+    require(len(L) == len(free), "the factor does not have a row for each index that is left")
     rows, slack = list(zip(sorted(free), L)), dict.fromkeys(free, 0)
     for count, (i, left) in enumerate(budget.metered(rows, m * m / 50)):
         slack[i] += P[i][i] - dot(left, left)
         for j, right in rows[:count]:
             rest = abs(P[i][j] - dot(left, right))
             slack[i], slack[j] = slack[i] - rest, slack[j] - rest
-    _require(all(x >= 0 for x in slack.values()), "the factor does not leave a diagonally dominant rest")
+    require(all(x >= 0 for x in slack.values()), "the factor does not leave a diagonally dominant rest")
 
 
 def compatible(C: Rows, weights: Sequence[int], capacity: int, budget: Budget) -> list[int] | None:
@@ -137,9 +141,9 @@ def compatible(C: Rows, weights: Sequence[int], capacity: int, budget: Budget) -
 
 def _cliques(case: Case, step: dict[str, Any], budget: Budget) -> None:
     """C is copositive on each set of weight at most 1. Colourings show that no heavier set is free of clashes."""
-    fractions = _numbers(step.get("weights"))
-    _require(len(fractions) == len(case.live) and all(0 <= w < 1 for w in fractions), "each index needs a weight")
-    _require(all(row[i] > 0 for i, row in enumerate(case.C)), "the diagonal is not positive")
+    fractions = numbers(step.get("weights"))
+    require(len(fractions) == len(case.live) and all(0 <= w < 1 for w in fractions), "each index needs a weight")
+    require(all(row[i] > 0 for i, row in enumerate(case.C)), "the diagonal is not positive")
     capacity = lcm(*(int(w.denominator) for w in fractions))
     weights = [int(w * capacity) for w in fractions]
     graph = compatible(case.C, weights, capacity, budget)
@@ -147,9 +151,9 @@ def _cliques(case: Case, step: dict[str, Any], budget: Budget) -> None:
         raise InvalidCertificate("an entry is too negative for the weights")
     place = {index: k for k, index in enumerate(case.live)}
     open_sets = [((1 << len(weights)) - 1, capacity)]
-    for node in _list(step.get("tree")):
+    for node in listed(step.get("tree")):
         budget.spend(20)
-        _require(bool(open_sets) and bool(_list(node)), "the colourings do not fit their tree")
+        require(bool(open_sets) and bool(listed(node)), "the colourings do not fit their tree")
         candidates, room = open_sets.pop()
         branches, *colours = (_places(case, indices, place) for indices in node)
         children = []
@@ -160,27 +164,27 @@ def _cliques(case: Case, step: dict[str, Any], budget: Budget) -> None:
         for colour in filter(None, colours):
             joined = 0
             for k in colour:
-                _require(not joined >> k & 1, "two indices of one colour do not clash")
+                require(not joined >> k & 1, "two indices of one colour do not clash")
                 joined |= graph[k]
                 candidates &= ~(1 << k)
             room -= max(map(weights.__getitem__, colour))
-        _require(not candidates and room >= 0, "a colouring leaves out an index, or is too heavy")
-    _require(not open_sets, "the colourings end before their tree does")
+        require(not candidates and room >= 0, "a colouring leaves out an index, or is too heavy")
+    require(not open_sets, "the colourings end before their tree does")
 
 
-def _require(holds: bool, otherwise: str) -> None:
+def require(holds: bool, otherwise: str) -> None:
     if not holds:
         raise InvalidCertificate(otherwise)
 
 
-def _list(value: Any) -> list[Any]:
+def listed(value: Any) -> list[Any]:
     if not isinstance(value, list):
         raise ValueError("a list is missing")
     return value
 
 
 def _places(case: Case, indices: Any, place: dict[int, int] | None = None) -> list[int]:
-    if not set(map(type, _list(indices))) <= {int}:
+    if not set(map(type, listed(indices))) <= {int}:
         raise ValueError("an index is not a whole number")
     try:
         return list(map(place.__getitem__ if place else case.live.index, indices))
@@ -188,8 +192,8 @@ def _places(case: Case, indices: Any, place: dict[int, int] | None = None) -> li
         raise InvalidCertificate("it names an index that is not live") from None
 
 
-def _numbers(texts: Any) -> list[Any]:
-    if not all(isinstance(x, str) and _RATIONAL.fullmatch(x) for x in _list(texts)):
+def numbers(texts: Any) -> list[Any]:
+    if not all(isinstance(x, str) and _RATIONAL.fullmatch(x) for x in listed(texts)):
         raise ValueError('a number is not a string such as "-3/7", of at most a million digits')
     return [mpq(x) if "/" in x or len(x) > 40 else int(x) for x in texts]
 

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+from gmpy2 import gcd, lcm, mpz
+
 from .._sage import QQ, ZZ, Matrix, Scalar
 from ..algebra.matrices import Rows, cleared, from_rows
 from ..display import brief
@@ -52,6 +54,8 @@ def weighted_sum(
     """
     weights, denominator = list(coefficients), 1
     if ring is QQ and coefficients:
+        if _denominators_pile_up(coefficients) and all(set(map(type, v)) == {int} for v in vectors):
+            return _running_sum(coefficients, vectors, n, budget)
         (weights,), denominator = cleared(from_rows([coefficients]))
     total = [[0] * n for _ in range(n)]
     dense: dict[int, list[Sequence[int]]] = {}
@@ -73,6 +77,29 @@ def weighted_sum(
         product = interruptible(partial(_product, left, right), budget, quick=light or in_helper())
         total = [[x + weight * y for x, y in zip(*rows)] for rows in budget.metered(zip(total, product), n / 10)]
     return total, denominator
+
+
+def _denominators_pile_up(coefficients: Sequence[Scalar]) -> bool:
+    denominators = {int(c.denominator()) for c in coefficients}
+    common, most = mpz(1), 2000 + 3 * max(denominators).bit_length()
+    return any((common := lcm(common, d)).bit_length() > most for d in denominators)
+
+
+def _running_sum(
+    coefficients: Sequence[Scalar], vectors: Sequence[Sequence[int]], n: int, budget: Budget
+) -> tuple[Rows, int]:
+    """One term at a time, in lowest terms. For the terms of an elimination, those stay as short as one term is."""
+    total, denominator = [[mpz(0)] * (i + 1) for i in range(n)], mpz(1)
+    for c, point in zip(coefficients, vectors):
+        v, common = list(map(mpz, point)), lcm(denominator, int(c.denominator()))
+        scale, weight = common // denominator, common // int(c.denominator()) * int(c.numerator())
+        divisor, cost = common, n * (0.2 + (common.bit_length() / 3000) ** 1.5)
+        for i, x in enumerate(budget.metered(v, cost)):
+            x *= weight
+            total[i] = [scale * t + x * y for t, y in zip(total[i], v)]
+            divisor = gcd(divisor, *total[i])
+        total, denominator = [[t // divisor for t in row] for row in budget.metered(total, cost)], common // divisor
+    return [[int(total[max(i, j)][min(i, j)]) for j in range(n)] for i in range(n)], int(denominator)
 
 
 def _product(left: Sequence[Sequence[int]], right: Sequence[Sequence[int]]) -> Rows:

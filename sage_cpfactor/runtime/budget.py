@@ -66,6 +66,7 @@ class Budget:
         self._steps = 0
         self._shield = signals.Shield()
         self._turn_ends = math.inf
+        self._most_effort, self._effort_name = math.inf, ""
         self._reports: dict[str, str] = {}
         self._board: mmap.mmap | None = None
         self._progress = progress
@@ -96,6 +97,8 @@ class Budget:
             signals.deliver()
         if time.monotonic() >= self._next_look:
             self.look()
+        if self.effort > self._most_effort:
+            raise self.undecided(self._effort_name)
         if self.effort > self._turn_ends:
             raise TurnOver
 
@@ -129,6 +132,16 @@ class Budget:
                 return attempt()
         except TurnOver:
             return None
+
+    @contextmanager
+    def limited(self, effort: float, name: str) -> Iterator[None]:
+        """Within this block, ``effort`` more units are a limit like the timeout, which no search can outwait."""
+        outer = self._most_effort, self._effort_name
+        self._most_effort, self._effort_name = min(outer, (self.effort + effort, name))
+        try:
+            yield
+        finally:
+            self._most_effort, self._effort_name = outer
 
     def seconds_left(self) -> float | None:
         return None if self._timeout == math.inf else max(0.0, self._start + self._timeout - time.monotonic())

@@ -12,19 +12,24 @@ from .core.shrink import pairing, small_witness
 from .pipeline import Pipeline
 
 
-def search(A: Matrix, inner: Scalar, outer: Scalar, algorithm: str, seed: int, budget: Budget) -> Search:
-    """The terms of a matrix within ``inner`` of the rational A, or a witness against all that are within ``outer``."""
+def search(
+    A: Matrix, inner: Scalar, outer: Scalar, algorithm: str, seed: int, budget: Budget, most: int | None = None
+) -> Search:
+    """The terms of a matrix within ``inner`` of the rational A, or a witness against all that are within ``outer``.
+
+    Floats look only for factors with at ``most`` this many columns.
+    """
     pipeline = Pipeline(algorithm, True, seed, budget)
     entries = [Entry(_by_corners(A, inner, outer, pipeline), share=1 / 2), Entry(_from_inside(A, outer, pipeline), 1e4)]
     if algorithm in ("auto", "interior") and A.nrows():
-        entries.append(Entry(_by_floats(A, inner, seed, budget), delay=2e4, share=4))  # A itself comes first
+        entries.append(Entry(_by_floats(A, inner, seed, budget, most), delay=2e4, share=4))  # A itself comes first
     return first_finding(entries, budget)
 
 
-def _by_floats(A: Matrix, tolerance: Scalar, seed: int, budget: Budget) -> Search:
+def _by_floats(A: Matrix, tolerance: Scalar, seed: int, budget: Budget, most: int | None) -> Search:
     from .rounding import approximate  # which loads NumPy
 
-    yield from fallible("factor within the tolerance", approximate.search(A, tolerance, seed, budget), budget)
+    yield from fallible("factor within the tolerance", approximate.search(A, tolerance, seed, budget, most), budget)
 
 
 def _decided(M: Matrix, pipeline: Pipeline) -> Iterator[Finding | None]:

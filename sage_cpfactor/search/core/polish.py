@@ -25,8 +25,8 @@ def recovered_vectors(
         return []
     polished = _gauss_newton(region.block.scaling.matrix, X.copy(), W.copy(), budget)
     if polished is not None:
-        return [v for x in polished if x.max() > 0 for v in region.recognized(x, 36)]
-    return [v for x in X for v in region.recognized(x, int(-np.log2(radius / 10)))] if radius < 0.01 else []
+        return [v for x in polished if x.max() > 0 for v in region.grid(x).recognized(x, 36)]
+    return [v for x in X for v in region.grid(x).recognized(x, int(-np.log2(radius / 10)))] if radius < 0.01 else []
 
 
 def merged_rows(points: Array, weights: Array, radius: float) -> Array:

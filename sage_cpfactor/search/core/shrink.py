@@ -82,7 +82,7 @@ def few_terms(terms: Terms, n: int, budget: Budget) -> Terms:
     merged: dict[tuple[Any, ...], Any] = {}
     for c, v in terms:
         budget.spend(n / 20)
-        c, v = _primitive_term(c, v)
+        c, v = primitive_term(c, v)
         merged[v] = merged[v] + c if v in merged else c
     excess = len(merged) - n * (n + 1) // 2
     if excess > 0:
@@ -96,7 +96,7 @@ def few_terms(terms: Terms, n: int, budget: Budget) -> Terms:
     return [(merged[v], v) for v in sorted(merged)]
 
 
-def _primitive_term(c: Any, v: tuple[Any, ...]) -> tuple[Any, tuple[Any, ...]]:
+def primitive_term(c: Any, v: tuple[Any, ...]) -> tuple[Any, tuple[Any, ...]]:
     if set(map(type, v)) == {int}:
         divisor = gcd(*v)
         return (c, v) if divisor == 1 else (c * divisor**2, tuple([x // divisor for x in v]))

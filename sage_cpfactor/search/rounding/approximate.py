@@ -17,7 +17,7 @@ from .reflections import reflections
 _SMALL_ORDER = 24  # up to here, a system with an equation for each entry is cheap
 
 
-def search(A: Matrix, tolerance: Scalar, seed: int, budget: Budget) -> Search:
+def search(A: Matrix, tolerance: Scalar, seed: int, budget: Budget, most: int | None = None) -> Search:
     Q, denominator = cleared(A)
     unit = (tolerance * denominator).denominator()
     room = int(tolerance * denominator * unit)
@@ -28,10 +28,13 @@ def search(A: Matrix, tolerance: Scalar, seed: int, budget: Budget) -> Search:
     C = scaling.matrix + np.diag([(row[i] - padded[i][i]) / padded[i][i] for i, row in enumerate(Q)])
     sides = np.sqrt([room / row[i] for i, row in enumerate(padded)])
     slack = np.outer(sides, sides)
-    if slack.min() < 1e-15 or (C + slack).min() < 0 or np.linalg.eigvalsh(C)[0] < -sides @ sides:
+    values, widest = np.linalg.eigvalsh(C), len(C) ** 2 + 2 if most is None else most
+    if slack.min() < 1e-15 or (C + slack).min() < 0 or values[0] < -sides @ sides:
         return
-    for X in _factors(C, slack, np.random.default_rng(seed), budget):
-        if X is not None and (np.abs(X @ X.T - C) < 0.999 * slack).all():
+    if (values > sides @ sides).sum() > widest or not widest:  # the rank of each matrix that near is too high
+        return
+    for X in _factors(C, slack, widest, np.random.default_rng(seed), budget):
+        if X is not None and X.shape[1] <= widest and (np.abs(X @ X.T - C) < 0.999 * slack).all():
             scale = scaling.mantissas[:, None]
             for bits in range(53):
                 Y = np.ldexp(np.rint(np.ldexp(X * scale, bits)), -bits) / scale
@@ -43,18 +46,18 @@ def search(A: Matrix, tolerance: Scalar, seed: int, budget: Budget) -> Search:
         yield None
 
 
-def _factors(C: Array, slack: Array, rng: np.random.Generator, budget: Budget) -> Iterator[Array | None]:
+def _factors(C: Array, slack: Array, widest: int, rng: np.random.Generator, budget: Budget) -> Iterator[Array | None]:
     """Nonnegative X with X X^T ever closer to C, from one start after another. None is a pause."""
     n, values = len(C), np.linalg.eigvalsh(C)
     rank = max(1, int((values > 1.5 * np.linalg.norm(slack) / n**0.5).sum()))
-    roots = [_root(C, slack, rank, budget), _root(C, slack, max(rank, int((values > slack.min() / 4).sum())), budget)]
+    roots = [_root(C, slack, min(r, widest), budget) for r in (rank, max(rank, int((values > slack.min() / 4).sum())))]
     # At a low rank, fresh starts do better than a long polish.
     polish = n <= _SMALL_ORDER and 3 * rank > 2 * n
     for attempt in count():
         budget.report("factor within the tolerance", f"attempt {attempt + 1}")
         budget.step()
         start, root = budget.effort, roots[attempt % 2]
-        width = int(root.shape[1] * (1, 1.5, 1, 2.5, 1, 1.2)[attempt % 6]) + attempt // 6 * (attempt % 2)
+        width = min(widest, int(root.shape[1] * (1, 1.5, 1, 2.5, 1, 1.2)[attempt % 6]) + attempt // 6 * (attempt % 2))
         best, X, waited = np.inf, root, 0
         for U in islice(reflections(root, lambda Z: np.maximum(Z, 0), width, rng, budget, rigid=True), 9, None, 10):
             factor = np.maximum(root @ U, 0)

@@ -26,29 +26,29 @@ class Face:
     """
 
     def __init__(self, block: Block, budget: Budget) -> None:
-        self._budget, self._G, self._scaling = budget, block.Q, block.scaling
-        self._L: Rows | None = None
+        self._budget, self.G, self.scaling = budget, block.Q, block.scaling
+        self.L: Rows | None = None
         self.lift: Array | None = None
         if block.is_positive and block.smallest_eigenvalue < 1e-7:
-            self._L, self._G = block.lattice
-            self._scaling = UnitDiagonal(self._G, budget)
-            images, exponents = block.scaling.images(self._L)
-            sizes = np.clip(np.add(exponents, self._scaling.shifts), -2000, 99)
-            self.lift = images.T * np.ldexp(self._scaling.mantissas, sizes)
-        self.matrix = self._scaling.matrix
+            self.L, self.G = block.lattice
+            self.scaling = UnitDiagonal(self.G, budget)
+            images, exponents = block.scaling.images(self.L)
+            sizes = np.clip(np.add(exponents, self.scaling.shifts), -2000, 99)
+            self.lift = images.T * np.ldexp(self.scaling.mantissas, sizes)
+        self.matrix = self.scaling.matrix
         self.joined = np.ones(self.matrix.shape, dtype=bool) if block.is_positive else np.array(block.Q, dtype=bool)
         self._stars = remainder.stars(self.joined, budget)
         self.slack = remainder.model(self.joined, self._stars)
         # E is that model on a basis of nonnegative vectors, whose floats are the columns of `_axes`.
         if self.lift is None:
-            self.slack /= np.outer(self._scaling.mantissas, self._scaling.mantissas)
+            self.slack /= np.outer(self.scaling.mantissas, self.scaling.mantissas)
         else:
             self._axes = self._around_the_centre(self.lift)
             self.slack = self._axes @ self.slack @ self._axes.T
 
     def _around_the_centre(self, lift: Array) -> Array:
         """Independent vectors for G that lift to nonnegative ones: the sum of the columns, nudged along each axis."""
-        centre, scale = self.matrix @ lift.sum(axis=0), self._scaling.mantissas[:, None]
+        centre, scale = self.matrix @ lift.sum(axis=0), self.scaling.mantissas[:, None]
         bits = int(np.ceil(np.log2(((1 + len(centre) / 2) * np.abs(lift).max(axis=1) / (lift @ centre)).max()))) + 1
         digits = np.rint(np.ldexp(centre[:, None] * scale, bits))
         if np.abs(digits).max() > 2**32:
@@ -60,7 +60,7 @@ class Face:
     def _size(self, error: Array) -> float:
         """The largest entry of a matrix for G, on the basis in which E has ones."""
         if self.lift is None:
-            return float(np.abs(error * np.outer(self._scaling.mantissas, self._scaling.mantissas)).max())
+            return float(np.abs(error * np.outer(self.scaling.mantissas, self.scaling.mantissas)).max())
         return float(np.abs(np.linalg.solve(self._axes, np.linalg.solve(self._axes, error).T)).max())
 
     def fits(self, Y: Array, epsilon: float, share: float = 1 / 8) -> bool:
@@ -70,7 +70,7 @@ class Face:
 
     def rounded(self, Y: Array, epsilon: float) -> Terms | None:
         """The terms of the block, from columns Y that :meth:`fits`, lie on cliques, and lift to nonnegative ones."""
-        scaling, budget, r = self._scaling, self._budget, len(Y)
+        scaling, budget, r = self.scaling, self._budget, len(Y)
         scale = scaling.mantissas[:, None]
         for bits in range(max(0, int(-log2(epsilon)) + 2) if self.lift is None else 4, 53):
             close = np.ldexp(np.rint(np.ldexp(Y * scale, bits)), -bits) / scale
@@ -80,17 +80,17 @@ class Face:
             return None
         columns = [v for v in scaling.rounded(Y.T, bits) if any(v)]
         taken, denominator = weighted_sum([QQ.one()] * len(columns), columns, r, QQ, budget)
-        R = [[(x << (2 * bits)) - y for x, y in zip(*rows)] for rows in zip(self._G, taken)]
-        if self._L is not None:
+        R = [[(x << (2 * bits)) - y for x, y in zip(*rows)] for rows in zip(self.G, taken)]
+        if self.L is not None:
             basis = from_rows(scaling.rounded(self._axes.T, 0))
             R, denominator = cleared(basis.inverse().transpose() * from_rows(R) * basis.inverse())
-        terms = remainder.factor(R, scaling.shifts if self._L is None else [0] * r, self._stars, budget)
+        terms = remainder.factor(R, scaling.shifts if self.L is None else [0] * r, self._stars, budget)
         if terms is None:
             return None
         vectors: list[Any] = [v for _, v in terms]
-        if self._L is not None:
+        if self.L is not None:
             stacked = from_rows(columns, QQ, r).stack(from_rows(vectors) * basis)
-            columns, vectors = [], cleared(stacked * from_rows(self._L, ZZ))[0]
+            columns, vectors = [], cleared(stacked * from_rows(self.L, ZZ))[0]
             if min(map(min, vectors)) < 0:
                 return None
         vectors, weight = columns + vectors, QQ(4) ** -bits

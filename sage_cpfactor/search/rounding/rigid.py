@@ -52,7 +52,7 @@ def simple_terms(X: Array, tolerance: float, region: Region) -> Terms:
     """The rows that are, within the tolerance, a short vector with a simple coefficient."""
     terms: Terms = []
     for x in X:
-        for v in region.approximation(x, tolerance):
+        for v in region.grid(x).approximation(x, tolerance):
             (image,), (exponent,) = region.block.scaling.images([v])
             weight = Fraction((x @ x) / (image @ image)) / Fraction(4) ** exponent
             simple = weight.limit_denominator(int((0.3 / tolerance) ** 0.5 / max(1, min(weight, 10**6)) ** 0.5) + 1)
