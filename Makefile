@@ -1,15 +1,19 @@
 PYTHON ?= python3
 # The Python that an installed SageMath runs on; this one is Debian's.
 SAGE_PYTHON ?= /usr/bin/python3
-FILE ?= samples/ten_days.txt
+# The matrix for `make run`, or the script for `make sage`.
 export FILE
 
 BUILD := setup.cfg setup.py pyproject.toml $(wildcard sage_cpfactor/copositive/*.pyx sage_cpfactor/copositive/*.pxi)
 
-.PHONY: run test test-sage test-install lint bench lab notebooks clean
+.PHONY: run sage test test-sage test-install lint bench lab notebooks clean
 
 run: .venv/installed
-	@.venv/bin/cpfactor decide "$$FILE"
+	@.venv/bin/cpfactor decide "$${FILE:-samples/ten_days.txt}"
+
+# Sage's prompt with this package at hand, or with FILE=x.sage that script.
+sage: .venv/installed
+	@PATH="$$PWD/.venv/bin:$$PATH" exec .venv/bin/python -m sage_cpfactor.cli.prompt $${FILE:+"$$FILE"}
 
 test: .venv/installed
 	.venv/bin/python -m pytest -q -n 2

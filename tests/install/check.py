@@ -23,6 +23,10 @@ A = [[41,43,80,56,50], [43,62,89,78,51], [80,89,162,120,93], [56,78,120,104,62],
 print(cp_factorization(matrix(A) / 2^3, algorithm="simplex", seed=1, timeout=60.0, max_steps=10^3))
 print("literals:", is_completely_positive([[0.1, 1/10], [0.1, 1e-1]]), farey.FareyPath(pi).convergents(2))
 """
+EMBEDDED_CODE = """\
+print(cp_factorization(matrix(QQ, examples.ten_days()) / 2^3))
+print("roots:", is_completely_positive(matrix(AA, [[2, sqrt(2)], [sqrt(2), 1]])))
+"""
 
 
 def run(*command, cwd, check=True, text=None, **variables):
@@ -67,7 +71,13 @@ def main(scratch, sage_python):
         "valid",
     )
 
-    expect("wheel", decide(install(scratch, f"{wheel}[passagemath]")), *VECTORS)
+    commands = install(scratch, f"{wheel}[passagemath]")
+    expect("wheel", decide(commands), *VECTORS)
+    (scratch / "embedded.sage").write_text(EMBEDDED_CODE)
+    prompt = commands / "python", "-m", "sage_cpfactor.cli.prompt"
+    for name, script in (("at the embedded prompt", ()), ("in a script on the embedded Sage", ("embedded.sage",))):
+        output = run(*prompt, *script, text=EMBEDDED_CODE, cwd=scratch, DOT_SAGE=str(scratch / "dot_sage"))
+        expect(name, output, *VECTORS, "roots: True")
     expect("source distribution", decide(install(scratch, f"{sdist}[passagemath]")), *VECTORS)
     url = ROOT.as_uri().replace("file://", "git+file://localhost")  # an older pip wants a host after "@"
     expect("git URL", decide(install(scratch, f"sage_cpfactor[passagemath] @ {url}")), *VECTORS)
