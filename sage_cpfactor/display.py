@@ -1,9 +1,13 @@
 """How objects print, in Sage and in a plain Python notebook."""
 
+import re
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ._sage import AA, QQ, ZZ, Matrix, SageObject, Scalar, Vector, latex
+from ._sage import AA, QQ, ZZ, Matrix, RealField, SageObject, Scalar, Vector, latex
 from .algebra.embeddings import identity, in_aa
+
+FRACTION = re.compile(r"\\frac\{(\d+)\}\{(\d+)\}")
 
 
 class Displayed(SageObject):
@@ -30,12 +34,47 @@ def short(x: Scalar) -> str:
     return min(brief(x), f"{brief(digits)}e-{places}", key=len) if digits in ZZ else brief(x)
 
 
+def approximately(x: Any) -> Scalar:
+    """An exact real number in floating point, with more digits than a float and an exponent of any size."""
+    reals = RealField(80)
+    if isinstance(x, int) or x.parent() in (ZZ, QQ, reals):
+        return reals(x)
+    return reals(in_aa(x) if x else 0)  # AA refines until the leading digits are known, whatever cancels
+
+
+def rounded(x: Any) -> str:
+    """A short rational exactly, and any other number to four digits. Only those have a decimal point.
+
+    EXAMPLES::
+
+        >>> [rounded(x) for x in (QQ("-22/7"), AA(2).sqrt(), 1 + QQ(10) ** -30, QQ(7) ** -1000)]
+        ['-22/7', '1.414', '1.000', '7.979e-846']
+    """
+    if not x:
+        return "0"
+    is_rational = isinstance(x, int) or x.parent() in (ZZ, QQ) or (x.parent().is_exact() and x in QQ)
+    if is_rational and QQ(x).height() < 10**8 and len(text := str(QQ(x))) <= 9:
+        return text
+    mantissa, _, exponent = format(approximately(x), ".3e").partition("e")
+    places = 3 - int(exponent)
+    return f"{float(f'{mantissa}e{exponent}'):.{places}f}" if 0 < places <= 6 else f"{mantissa}e{int(exponent)}"
+
+
+def _symbol(field: Any) -> str:
+    """The generator of a number field. It is theta if LaTeX would fail on its name, or a proof uses that letter."""
+    name = field.variable_name()
+    is_usable = re.fullmatch(r"[A-Za-z]+(_?[A-Za-z0-9]+)?", name) and name not in ("A", "B", "M", "W", "c", "v", "x")
+    return str(latex(field.gen())) if is_usable else r"\theta"
+
+
 def latex_number(x: Scalar) -> str:
     """Sage typesets an element of ``AA`` as a rounded decimal, which is no use in a proof: add its polynomial."""
-    if x.parent() is not AA:
-        return str(latex(x))
+    if x.parent() in (ZZ, QQ):
+        return str(x._latex_())
     if x in QQ:
-        return str(latex(QQ(x)))
+        return latex_number(QQ(x))
+    if x.parent() is not AA:
+        return str(x.polynomial()._latex_(name=_symbol(x.parent()))).strip()
     polynomial, rank = identity(x)
     return rf"\operatorname{{root}}_{{{rank}}}\left({latex(polynomial)}\right)"
 
@@ -47,15 +86,51 @@ def latex_field(field: Any) -> str:
     roots = r"$\operatorname{root}_k(p)$ is the $k$-th smallest real root of $p$"
     if field is AA:
         return f"Here {roots}.\n"
-    return f"Here ${latex(field.gen())} = {latex_number(in_aa(field.gen()))}$, where {roots}.\n"
+    return f"Here ${_symbol(field)} = {latex_number(in_aa(field.gen()))}$, where {roots}.\n"
+
+
+def latex_tolerance(x: Scalar) -> str:
+    """A positive rational, exactly: by a power of ten, once the zeros of its fraction are too many to count."""
+    power = re.fullmatch(r"(\d+)e(-\d+)", short(x))
+    if power is None or x.denominator() <= 10**6:
+        return latex_number(x)
+    return rf"{power[1]} \cdot " * (power[1] != "1") + f"10^{{{power[2]}}}"
+
+
+def latex_array(cells: Sequence[Sequence[str]]) -> str:
+    """A matrix of formulas. It is an array, because amsmath's pmatrix stops at ten columns."""
+    lines = [" & ".join(row) for row in cells]
+    rows = (r" \\[0.8ex] " if any("frac" in line for line in lines) else r" \\ ").join(lines)
+    return rf"\left(\begin{{array}}{{{'r' * max(1, len(cells[0]) if cells else 0)}}} {rows} \end{{array}}\right)"
+
+
+def latex_cells(M: Matrix) -> list[list[str]]:
+    return [[latex_number(x) for x in row] for row in M.rows()]
 
 
 def latex_matrix(M: Matrix) -> str:
-    # An array, because amsmath's pmatrix stops at ten columns.
-    lines = [" & ".join(latex_number(x) for x in row) for row in M.rows()]
-    rows = (r" \\[0.8ex] " if any("frac" in line for line in lines) else r" \\ ").join(lines)
-    return rf"\left(\begin{{array}}{{{'r' * max(1, M.ncols())}}} {rows} \end{{array}}\right)"
+    return latex_array(latex_cells(M))
 
 
 def latex_vector(v: Vector) -> str:
     return r"\left(" + ", ".join(latex_number(x) for x in v) + r"\right)"
+
+
+def latex_width(formula: str) -> float:
+    """The width of a number, a vector or a sum in ems, erring on the wide side. A digit is half an em.
+
+    EXAMPLES::
+
+        >>> latex_width("1234"), latex_width(r"\\frac{1}{1234}")
+        (2.0, 2.5)
+    """
+    formula = FRACTION.sub(lambda parts: "0" + max(parts.groups(), key=len), formula)
+    formula = re.sub(r"\\(left|right|operatorname|math[a-z]+)|[{}^_ ]", "", formula)
+    formula = re.sub(r"\\[a-zA-Z]+", "W", formula)
+    signs = len(re.findall(r"(?<=[^(,])[-+=<]", formula))  # which have a space on either side
+    return sum(0.5 if c in "0123456789,()" else 0.8 for c in formula) + 0.5 * signs
+
+
+def latex_columns(cells: Iterable[Sequence[str]]) -> list[float]:
+    """The width of each column of a table of formulas."""
+    return [max(map(latex_width, column)) for column in zip(*cells)]

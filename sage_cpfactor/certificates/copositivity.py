@@ -7,7 +7,7 @@ from ..algebra.embeddings import common_field, identity, in_number_field, over
 from ..checks import Flaw, copositivity
 from ..checks.copositivity import Step
 from ..runtime.budget import Budget
-from . import documents, printing, storage, typesetting
+from . import documents, formulas, printing, storage, typesetting
 from .base import Certificate
 
 _RULES = {
@@ -88,4 +88,4 @@ class CopositivityProof(Certificate):
     _in_full = _repr_
 
     def _latex_(self) -> str:
-        return typesetting.copositivity_formula(self)
+        return formulas.copositivity(self)

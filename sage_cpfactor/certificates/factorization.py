@@ -1,6 +1,6 @@
 """A cp-factorization of A."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any
 
@@ -9,11 +9,11 @@ from ..algebra.embeddings import common_field, identity, in_aa, into, over
 from ..algebra.matrices import from_rows, frozen, integer_vectors
 from ..algebra.squares import squares
 from ..checks import Flaw, factorization
-from ..display import plural
+from ..display import approximately, plural
 from ..reading.values import exact_numbers, symmetric_matrix
 from ..runtime.budget import Budget
 from ..runtime.isolation import on_matrix
-from . import documents, printing, storage, typesetting
+from . import documents, formulas, printing, storage, typesetting
 from .base import Certificate
 from .rank_bounds import lower_bound
 
@@ -109,8 +109,55 @@ class CPFactorization(Certificate):
     def __len__(self) -> int:
         return len(self._points)
 
+    def __iter__(self) -> Iterator[tuple[Scalar, Vector]]:
+        """The terms, as pairs ``(c, v)``.
+
+        EXAMPLES::
+
+            >>> list(CPFactorization([[3, 1], [1, 1]], [2, 1], [(1, 0), (1, 1)]))
+            [(2, (1, 0)), (1, (1, 1))]
+        """
+        return zip(self._coefficients, self.vectors())
+
     def __bool__(self) -> bool:
         return True
+
+    def numerical_factor(self) -> Any:
+        """A NumPy array F of floats, with the column sqrt(c) v for each term, so that F F^T is close to A.
+
+        It is rounded, and so is no proof. The numbers in c and v may have any size, but if an entry of F itself is
+        too large for a float, this raises ``OverflowError``.
+
+        EXAMPLES::
+
+            >>> CPFactorization([[13, 4], [4, 4]], [9, 4], [(1, 0), (1, 1)]).numerical_factor()
+            array([[3., 2.],
+                   [0., 2.]])
+        """
+        F = self._floats(1)
+        if F.max(initial=0) == float("inf"):
+            raise OverflowError("the factor is too large for floats: scale A down, or use coefficients() and vectors()")
+        return F
+
+    def _floats(self, unit: Scalar) -> Any:
+        """The columns sqrt(c) v / unit. Where c or v is beyond the range of floats, only their product becomes one."""
+        import numpy as np
+
+        F = np.zeros((self._A.nrows(), len(self)))
+        for column, c, v in zip(F.T, self._coefficients, self._points):
+            root = approximately(c).sqrt() / unit
+            if 1e-150 < float(root) < 1e150 and set(map(type, v)) == {int} and max(v).bit_length() < 500:
+                column[:] = float(root) * np.array(v, dtype=float)
+            else:
+                column[:] = [float(root * approximately(x)) for x in v]
+        return F
+
+    def plot(self) -> Any:
+        """The :meth:`numerical_factor` as a heat map, in Sage graphics. Its zeros are white."""
+        from ..plotting import heat_maps
+
+        unit = heat_maps.unit([approximately(x).sqrt() for x in self._A.diagonal()])
+        return heat_maps.factor(self._floats(unit), unit, "M" if self._tolerance else "A")
 
     def factor(self, *, timeout: float | None = None, progress: bool | None = None) -> Matrix:
         """A nonnegative rational F with A = F F^T, which is integral if the coefficients are.
@@ -178,7 +225,7 @@ class CPFactorization(Certificate):
         return documents.within(self._tolerance, document)
 
     def to_latex(self) -> str:
-        """The whole proof as a paragraph of LaTeX, which needs only amsmath.
+        """The whole proof as a paragraph of LaTeX, which needs only amsmath. A long one runs on over lines and pages.
 
         EXAMPLES::
 
@@ -202,4 +249,4 @@ class CPFactorization(Certificate):
         return printing.factorization(self, in_full=True)
 
     def _latex_(self) -> str:
-        return typesetting.factorization_formula(self)
+        return formulas.factorization(self)

@@ -13,9 +13,11 @@ from ..display import brief
 from ..reading.values import symmetric_matrix
 from ..runtime.budget import Budget
 from ..runtime.isolation import on_matrix
-from . import documents, printing, storage, typesetting
+from . import documents, formulas, printing, storage, typesetting
 from .base import Certificate
 from .copositivity import CopositivityProof
+
+_WHOLE_ORDER = 10  # up to which a witness is shown with its zero rows
 
 
 class SeparatingWitness(Certificate):
@@ -65,6 +67,23 @@ class SeparatingWitness(Certificate):
     def value(self) -> Scalar:
         """The negative number <W,A>."""
         return inner_product(over(self._ring(), self._W), over(self._ring(), self._A))
+
+    def plot(self) -> Any:
+        """W beside A as heat maps, in Sage graphics. Of a large W with few nonzero rows, it draws just that block."""
+        from ..plotting import heat_maps
+
+        return heat_maps.witness(self._W, self._A, self._block(), self.value())
+
+    def _block(self) -> list[int]:
+        """The indices that a reader needs: in a large matrix, only those where the row of W is not zero."""
+        n = self._W.nrows()
+        return [i for i in range(n) if n <= _WHOLE_ORDER or not self._W.row(i).is_zero()]
+
+    def _worst_value(self) -> Scalar:
+        """The largest <W,M> among the matrices M within the tolerance of A."""
+        if not self._tolerance:
+            return self.value()
+        return self.value() + self._tolerance * sum(map(abs, over(self._ring(), self._W).list()))
 
     def _ring(self) -> Any:
         return common_field([self._W.base_ring().one()], self._A.base_ring())
@@ -132,4 +151,4 @@ class SeparatingWitness(Certificate):
         return printing.witness(self, in_full=True)
 
     def _latex_(self) -> str:
-        return typesetting.witness_formula(self)
+        return formulas.witness(self)

@@ -6,14 +6,14 @@ from typing import Any
 
 from .._sage import Matrix, graphics
 from ..algebra.matrices import inner_product
-from . import BLUE, FAINT, INK, ORANGE, RED, displayable
+from . import BLUE, FAINT, INK, ORANGE, RED, displayable, round_ticks
 
 
 def _by_step(values: Sequence[float], label: str, colour: str) -> Any:
     g = graphics()
     last = max(1, len(values) - 1)
     picture = g.line(list(enumerate(values)), color=colour, marker="o" if last <= 60 else None, markersize=4)
-    ticks = [list(range(0, last + 1, 1 + last // 8)), None]
+    ticks = [round_ticks(last), None]
     picture._extra_kwds.update({"frame": True, "axes": False, "ticks": ticks, "xmax": last, "title": label})
     picture.axes_labels(["step", ""])
     picture.axes_labels_size(1)
@@ -31,7 +31,7 @@ def walk(A: Matrix, vertices: Sequence[Any]) -> Any:
     if values[-1] < 0:
         left += g.line([(0, 0), (max(1, len(values) - 1), 0)], color=RED, linestyle="--", thickness=0.8)
     right = _by_step(sizes, "minimal vectors of P", ORANGE)
-    right._extra_kwds["ticks"][1] = list(range(0, max(sizes) + 2, 1 + max(sizes) // 6))
+    right._extra_kwds["ticks"][1] = round_ticks(max(sizes) + 1)
     right.set_axes_range(ymin=0, ymax=max(sizes) + 1)
     return displayable(g.graphics_array([left, right]), figsize=(9, 3.4))
 
@@ -57,7 +57,7 @@ def _radial(distances: Sequence[int], edges: Sequence[tuple[int, int]]) -> list[
 
 
 def graph(distances: Sequence[int], edges: Sequence[tuple[int, int]], kinds: Sequence[str]) -> Any:
-    """The start in the middle, and the vertices coloured by their ``kinds``."""
+    """The start in a ring in the middle, and the vertices coloured by their ``kinds``."""
     g = graphics()
     places = _radial(distances, edges)
     picture = g.Graphics()
@@ -70,10 +70,14 @@ def graph(distances: Sequence[int], edges: Sequence[tuple[int, int]], kinds: Seq
             picture += g.point(
                 chosen, color=colour, marker=marker, size=size, legend_label=kind, legend_color=INK, zorder=2
             )
+    ring = {"color": "white", "markeredgecolor": INK, "faceted": True, "size": 150 + 2 * size, "zorder": 1.5}
+    picture += g.point(places[0], legend_label="start", legend_color=INK, **ring)
     reach = max(distances) + 0.2
     picture.set_aspect_ratio(1)
     picture.axes(False)
     picture.set_axes_range(-reach, reach, -1.2 * reach, reach)
-    picture.set_legend_options(loc="lower center", ncol=3, shadow=False, back_color="white", font_size=9)
+    picture.set_legend_options(
+        loc="lower center", ncol=4, handletextpad=1, shadow=False, back_color="white", font_size=9
+    )
     picture._extra_kwds.update({"figsize": (6, 6.5)})
     return displayable(picture)

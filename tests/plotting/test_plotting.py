@@ -48,7 +48,19 @@ def test_walks_and_graphs_draw_their_data(tmp_path):
     walker, graph = NeighbourWalker(examples.not_cp()), neighbour_graph(CopPerfectMatrix.initial(3), 2)
     walker.run()
     assert list(walker.plot()[0][0].ydata[:-1]) == pytest.approx([float(step.value) for step in walker.steps()])
-    assert sum(len(item.xdata) for item in graph.plot() if "Point" in repr(item)) == len(graph)
+    assert sum(len(item.xdata) for item in graph.plot() if "Point" in repr(item)) == len(graph) + 1  # the ring
     for k, picture in enumerate([walker.plot(), graph.plot(), NeighbourWalker([[1]]).plot()]):
         picture.save(str(tmp_path / f"{k}.png"))
         assert (tmp_path / f"{k}.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_walk_has_round_ticks():
+    walker = NeighbourWalker([[63**2, 63], [63, 1]])
+    walker.run()
+    assert [part._extra_kwds["ticks"][0] for part in walker.plot()] == [[0, 10, 20, 30, 40, 50, 60]] * 2
+
+
+def test_a_graph_marks_its_start():
+    picture = neighbour_graph(CopPerfectMatrix.initial(3), 1).plot()
+    (ring,) = [item for item in picture if item.options().get("legend_label") == "start"]
+    assert (list(ring.xdata), list(ring.ydata)) == ([0], [0])
