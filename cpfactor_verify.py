@@ -339,7 +339,14 @@ def least_terms(A: list[list[int]], parts: Any) -> int:
         require(reached.isdisjoint(indices), "two parts meet, or an entry joins them")
         reached.update(indices, (j for i in indices for j, x in enumerate(A[i]) if x))
         M = [[A[i][j] for j in indices] for i in indices]
-        if part["rule"] == "rank":
+        if part["rule"] == "schur":  # as few terms as indices I would add up to A[:, I] A[I, I]^-1 A[I, :]
+            (j, k), x = places_below(len(A), part["entry"], 2), numbers(part["solution"])
+            require(
+                len(x) == len(M) and all(dot(row, x) == A[i][k] for i, row in zip(indices, M)), "a solution is none"
+            )
+            require(not 0 <= dot((A[j][i] for i in indices), x) <= A[j][k], "an entry leaves room for fewer terms")
+            total += 1
+        if part["rule"] in ("rank", "schur"):
             require(is_nonsingular(M, 2**61 - 1) or is_nonsingular(M), "a part is singular")
             total += len(M)
         elif part["rule"] == "edges":

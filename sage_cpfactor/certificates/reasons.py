@@ -28,6 +28,11 @@ def _reason(part: Part, is_whole: bool) -> str:
     count = rank.bound([part])
     if part["rule"] == "rank":
         return f"it has {'' if is_whole else 'a submatrix of '}rank {count}, and each term has rank 1."
+    if part["rule"] == "schur":
+        return (
+            f"it has rank {count - 1}. Were there only that many terms, their sum would be known, "
+            "and it would be negative or too large at entry ({}, {}).".format(*part["entry"])
+        )
     if part["rule"] == "edges":
         return (
             f"its graph has {plural(count, 'edge')} of which no two lie in a clique, so each needs a term of its own."

@@ -1,7 +1,8 @@
 """Does every factorization of A, with any real vectors, have at least so many terms?
 
-The proof is a list of parts, in JSON. Each is about a principal submatrix, and no entry of A joins two of them. So no
-term serves two parts, and their bounds add up. ``docs/formats.md`` states the rules, and why they are sound.
+The proof is a list of parts, in JSON. Each counts the terms that touch some indices, and no entry of A joins two
+of those sets. So no term serves two parts, and their bounds add up. ``docs/formats.md`` states the rules, and why they
+are sound.
 """
 
 from collections.abc import Sequence
@@ -19,11 +20,11 @@ from .copositivity import listed, numbers, require
 Part = dict[str, Any]
 Pair = Sequence[int]
 
-_COUNTED = {"rank": "indices", "edges": "edges", "zeros": "forms"}  # each of these needs a term of its own
+_COUNTED = {"rank": "indices", "schur": "indices", "edges": "edges", "zeros": "forms"}  # one term for each
 
 
 def bound(parts: Sequence[Part]) -> int:
-    return sum(len(part[_COUNTED[part["rule"]]]) for part in parts)
+    return sum(len(part[_COUNTED[part["rule"]]]) + (part["rule"] == "schur") for part in parts)
 
 
 def flaw(A: Matrix, parts: Any, budget: Budget) -> Flaw:
@@ -38,6 +39,8 @@ def flaw(A: Matrix, parts: Any, budget: Budget) -> Flaw:
             for i in budget.metered(indices, A.nrows() / 10):
                 reached.update([i], A.row(i).nonzero_positions())
             _follow(A.matrix_from_rows_and_columns(indices, indices), part, budget)
+            if part["rule"] == "schur":
+                _schur(A, indices, part)
         except InvalidCertificate as error:
             return f"part {number} of the lower bound fails: {error}"
         except ValueError as error:
@@ -47,7 +50,7 @@ def flaw(A: Matrix, parts: Any, budget: Budget) -> Flaw:
 
 def _follow(A: Matrix, part: Part, budget: Budget) -> None:
     n = A.nrows()
-    if part["rule"] == "rank":
+    if part["rule"] in ("rank", "schur"):
         require(interruptible(A.rank, budget, quick=n <= 30 or in_helper()) == n, "its matrix is singular")
     elif part["rule"] == "edges":
         edges = [_indices(edge, n, 2) for edge in listed(part.get("edges"))]
@@ -56,6 +59,14 @@ def _follow(A: Matrix, part: Part, budget: Budget) -> None:
         require(_apart([[edge] for edge in edges], near, budget), "two edges lie in one clique")
     else:
         _zeros(A, part, budget)
+
+
+def _schur(A: Matrix, indices: list[int], part: Part) -> None:
+    """As few terms as indices I would add up to A[:, I] A[I, I]^-1 A[I, :]. So that would lie between 0 and A."""
+    (j, k), x = _indices(part.get("entry"), A.nrows(), 2), list(map(QQ, numbers(part.get("solution"))))
+    *solved, share = (dot((A[row, i] for i in indices), x) for row in (*indices, j))
+    require(len(x) == len(indices) and solved == [A[i, k] for i in indices], "the solution is none")
+    require(not 0 <= share <= A[j, k], "the entry leaves room for as few terms as there are indices")
 
 
 def _zeros(A: Matrix, part: Part, budget: Budget) -> None:

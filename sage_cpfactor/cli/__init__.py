@@ -79,6 +79,8 @@ def _parser() -> argparse.ArgumentParser:
     workers.add_argument("--scheduler", metavar="ADDRESS", help="work on this Dask cluster")
 
     command("verify", commands.verify, "check a saved certificate", "CERTIFICATE")
+    rank = command("rank", commands.rank, "bound the cp-rank, with a proof", "FILE")
+    rank.add_argument("--output", metavar="CERTIFICATE", help="save the proof: JSON, or LaTeX if named *.tex")
     copositive = command("copositive", commands.copositive, "decide copositivity", "FILE")
     copositive.add_argument("--strict", action="store_true", help="decide strict copositivity")
     copositive.add_argument("--output", metavar="PROOF", help="save the proof, if the matrix is copositive")

@@ -1,4 +1,4 @@
-"""``cpfactor verify``, ``copositive`` and ``minimum``."""
+"""``cpfactor verify``, ``rank``, ``copositive`` and ``minimum``."""
 
 import json
 import sys
@@ -6,10 +6,11 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from ..certificates import loading, storage
+from ..certificates import loading, reasons, storage
 from ..copositivity import copositive_minimum, copositivity_proof, is_copositive, standard_quadratic_minimum
+from ..decide import cp_rank_bounds
 from ..display import plural
-from ..errors import InvalidCertificate, NotCopositive
+from ..errors import InvalidCertificate, NotCompletelyPositive, NotCopositive
 from ..runtime.budget import Budget
 from .outputs import outputs
 from .terminal import DECIDED, INVALID, read, say
@@ -30,6 +31,21 @@ def verify(options: Namespace) -> int:
     verdict, tolerance = certificate._claim(), certificate._tolerance
     document = {"valid": True, "verdict": verdict} | ({"tolerance": str(tolerance)} if tolerance else {})
     show(options, document, f"valid: the matrix of order {certificate._A.nrows()} is {certificate._statement()}")
+    return DECIDED
+
+
+def rank(options: Namespace) -> int:
+    output = _output(options)
+    try:
+        (lower, upper), proof = cp_rank_bounds(read(options.file), certificate=True, timeout=options.timeout)
+        document = {"verdict": "completely positive", "lower": int(lower), "upper": int(upper)}
+        text = reasons.text(proof, "which --output saves." if output is None else f"which is in {output}.")
+    except NotCompletelyPositive as error:
+        proof, document = error.witness, {"verdict": "not completely positive"}
+        text = f"not completely positive, so it has no cp-rank\n{proof}"
+    show(options, document | {"certificate": proof._document()} if options.json else document, text)
+    if output is not None:
+        proof.save(output)
     return DECIDED
 
 

@@ -49,8 +49,9 @@ def search(standing: Standing, budget: Budget) -> Iterator[None]:
     forms = yield from separate_forms(cleared(standing.matrix)[0], W, zeros, budget)
     if len(forms) > standing.lower:
         witness = [[str(ZZ(x)) for x in row] for row in W]
-        standing.part = {"rule": "zeros", "indices": standing.indices, "witness": witness, "proof": steps}
-        standing.part["forms"] = forms
+        standing.parts = [
+            {"rule": "zeros", "indices": standing.indices, "witness": witness, "proof": steps, "forms": forms}
+        ]
 
 
 def _branches(W: Rows, budget: Budget) -> list[int]:

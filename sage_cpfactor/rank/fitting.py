@@ -5,34 +5,74 @@ import numpy as np
 from ..algebra.floats import Array
 from ..runtime.budget import Budget
 
-MOST_UNKNOWNS = 1500  # the systems are dense
+_MOST_WORK = 3e9  # multiplications in one step, whose systems are dense
 
 
-def fitted(C: Array, rank: int, X: Array, allowed: Array, budget: Budget, floor: float = 0) -> Array | None:
-    """A factor of C near X that is zero outside the ``allowed`` entries and at least ``floor`` on them, or None.
+class Equations:
+    """X X^T = C, for a C of this rank whose zeros no column of X meets.
 
-    This is Levenberg and Marquardt's method, projected. That the columns lie in the range of C follows from the other
-    equations, but only to half of the digits, so it is asked for too.
+    That the columns lie in the range of C follows, but only to half of the digits, so it is asked for too.
     """
-    kernel = np.linalg.eigh(C)[1][:, : len(C) - rank]
-    P, X = kernel @ kernel.T, np.maximum(X, floor) * allowed
 
-    def error(X: Array) -> float:
-        return float(np.sqrt(((X @ X.T - C) ** 2).sum() / 2 + ((P @ X) ** 2).sum()))
+    def __init__(self, C: Array, rank: int, budget: Budget) -> None:
+        budget.spend(60 + len(C) ** 2 / 8)
+        self._C, self._budget, self._places = C, budget, np.nonzero(np.triu(C))
+        used = np.flatnonzero(C.diagonal())
+        self._kernel = np.zeros((max(0, len(used) - rank), len(C)))
+        if len(self._kernel):
+            self._kernel[:, used] = np.linalg.eigh(C[np.ix_(used, used)])[1].T[: len(self._kernel)]
 
-    errors, damping = [error(X)], 0.3
-    while errors[-1] > 2e-15 * len(C) and (len(errors) < 8 or errors[-1] < 0.7 * errors[-8]):
-        gradient = 2 * (X @ X.T - C) @ X + 2 * P @ X
-        i, a = np.nonzero(allowed & ((floor < X) | (gradient < 0)))
-        budget.spend(120 + len(i) ** 2 / 40 + len(i) ** 3 / 40000)
-        crossed = X[np.ix_(i, a)]
-        H = (i == i[:, None]) * (X.T @ X)[np.ix_(a, a)] + crossed * crossed.T + (a == a[:, None]) * P[np.ix_(i, i)]
-        H[np.diag_indices(len(i))] += damping * errors[-1] + 1e-13
-        trial = X.copy()
-        trial[i, a] = np.maximum(floor, X[i, a] - np.linalg.solve(H, gradient[i, a] / 2))
-        if error(trial) < errors[-1]:
-            X, damping = trial, damping / 3
-        else:
-            damping *= 5
-        errors.append(error(X))
-    return X if errors[-1] < 2e-14 * len(C) else None
+    def _residual(self, X: Array) -> Array:
+        return np.concatenate([(X @ X.T - self._C)[self._places], (self._kernel @ X).ravel()])
+
+    def _jacobian(self, X: Array, i: Array, a: Array) -> Array:
+        """The derivatives by the entries (i, a) of X."""
+        (rows, columns), k = self._places, X.shape[1]
+        place = np.full(self._C.shape, len(rows))  # one more row takes what is zero
+        place[rows, columns] = place[columns, rows] = np.arange(len(rows))
+        self._budget.spend(100 + (len(rows) + len(self._kernel) * k) * len(i) / 300)
+        J, unknowns = np.zeros((len(rows) + 1, len(i))), np.arange(len(i))
+        J[place[i], unknowns[:, None]] = X[:, a].T
+        J[place[i, i], unknowns] *= 2
+        in_range = self._kernel[:, None, i] * (np.arange(k)[:, None] == a)
+        return np.vstack([J[:-1], in_range.reshape(-1, len(i))])
+
+    def _solved(self, J: Array, right: Array, damping: float) -> Array:
+        """The damped least squares solution, by the smaller of its two systems."""
+        size = min(J.shape)
+        self._budget.spend(50 + size * J.size / 25000 + size**3 / 25000)
+        if len(J) == size:
+            return J.T @ np.linalg.solve(J @ J.T + damping * np.eye(size), right)
+        return np.linalg.solve(J.T @ J + damping * np.eye(size), J.T @ right)
+
+    def fitted(self, X: Array, allowed: Array, floor: float = 0) -> Array | None:
+        """A solution near X that is at least ``floor`` on the ``allowed`` entries and zero elsewhere, or None.
+
+        This is Levenberg and Marquardt's method, projected.
+        """
+        X = np.maximum(X, floor) * allowed
+        r, damping = self._residual(X), 0.3
+        errors = [np.linalg.norm(r)]
+        if len(r) * allowed.sum() * min(len(r), allowed.sum()) > _MOST_WORK:
+            return None
+        while errors[-1] > 2e-15 * len(X) and (len(errors) < 7 or errors[-1] < 0.7 * errors[-7]):
+            i, a = np.nonzero(allowed)
+            J = self._jacobian(X, i, a)
+            free = (X[i, a] > floor) | (r @ J < 0)
+            trial, i, a = X.copy(), i[free], a[free]
+            trial[i, a] = np.maximum(floor, X[i, a] - self._solved(J[:, free], r, damping * errors[-1] + 1e-13))
+            if np.linalg.norm(better := self._residual(trial)) < errors[-1]:
+                X, r, damping = trial, better, damping / 3
+            else:
+                damping *= 5
+            errors.append(np.linalg.norm(r))
+        return X if errors[-1] < 2e-14 * len(X) else None
+
+    def freedoms(self, X: Array, rng: np.random.Generator) -> list[int]:
+        """For each column of a solution, in how many directions it can move, to first order, with its zeros kept."""
+        i, a = np.nonzero(X)
+        J, moves = self._jacobian(X, i, a), rng.standard_normal((len(i), 2 + np.bincount(a).max()))
+        for _ in range(2):
+            moves -= self._solved(J, J @ moves, 1e-12)
+        columns = self._budget.metered(range(X.shape[1]), 40)
+        return [int((np.linalg.svd(moves[a == k], compute_uv=False) > 1e-6).sum()) for k in columns]

@@ -17,6 +17,7 @@ from ..runtime.isolation import on_matrix
 from ..search.core.finding import Search, Terms
 from ..search.core.schedule import Entry, fallible, in_turns
 from ..search.screens import elimination
+from . import separators
 from .standing import Standing
 
 
@@ -90,7 +91,8 @@ class Narrowing:
         """Check whichever bound has improved."""
         (lower, upper), budget = self._bounds(), self._budget
         if lower > self.proof.bounds()[0]:
-            proof = CPRankProof._unchecked(self.proof.factorization(), [each.part for each in self._standings])
+            parts = [part for standing in self._standings for part in standing.parts]
+            proof = CPRankProof._unchecked(self.proof.factorization(), parts)
             _require(proof._lower_flaw(budget))
             self.proof = proof
         if upper < self.proof.bounds()[1]:
@@ -118,6 +120,7 @@ def _search(standing: Standing, budget: Budget) -> Search:
         entries = [
             Entry(fallible("positive factors", positive.search(standing, budget), budget), share=2),
             Entry(fallible("zeros", exposing.search(standing, budget), budget), delay=1e4),
+            Entry(separators.search(standing, budget), delay=1e4, share=1 / 4),
             Entry(fallible("fewer terms", patterned.search(standing, budget), budget), delay=5e4),
         ]
         yield from (None for _ in in_turns(entries, budget))

@@ -11,27 +11,28 @@ from ..runtime.budget import Budget
 from ..search.core.block import Block
 from ..search.core.schedule import patiently
 from ..search.rounding.reflections import MOST_CLIQUES, on_cliques, reflections
-from .fitting import MOST_UNKNOWNS, fitted
+from .fitting import Equations
 from .peeling import peeled
 from .standing import Standing
+
+_MOST_ENTRIES = 1500  # of the block, that are not zero
 
 
 def search(standing: Standing, budget: Budget) -> Iterator[None]:
     block = standing.block
+    if np.count_nonzero(block.scaling.matrix) > 2 * _MOST_ENTRIES:
+        return
     cliques = yield from patiently(lambda: list(islice(block.maximal_cliques(), MOST_CLIQUES + 1)), budget, 1e6)
     factors = _Factors(block, cliques, budget)
-    if standing.lower * min(map(len, cliques)) > MOST_UNKNOWNS:
-        return
     for attempt in count():
         budget.report("fewer terms", f"attempt {attempt + 1}")
-        if attempt % 2:
-            found = yield from factors.fresh(standing.aim if attempt % 4 == 1 else standing.width(factors.rng.random()))
+        if attempt % 2 == 0:
+            X = yield from factors.fresh(standing.width(factors.rng.random() if attempt % 4 else 0))
         else:
-            found = yield from factors.descent(factors.of(standing, attempt % 4 == 0), standing.aim, 4 + attempt // 2)
-        # The narrowest factor may be irrational by force. A wider one has more freedom.
-        for X in (found[-k] for k in (1, 2, 3, 5, 9, 17) if k <= len(found)):
-            if X.shape[1] < standing.upper:
-                standing.offer((yield from peeled(block, factors.loosened(X), factors.rng, budget)))
+            X = yield from factors.descent(factors.of(standing, attempt % 4 == 1), standing.aim, 2 + attempt // 3)
+        if X is not None and X.shape[1] < standing.upper:
+            most = min(standing.upper - 1, X.shape[1] * 4 // 3 + 1)
+            standing.offer((yield from peeled(block, factors.loosened(X), most, factors.rng, budget)))
         yield None
 
 
@@ -41,6 +42,7 @@ class _Factors:
     def __init__(self, block: Block, cliques: list[list[int]], budget: Budget) -> None:
         self.rng, self._block, self._budget = np.random.default_rng(block.seed), block, budget
         self._C, self._joined, self._cliques = block.scaling.matrix, np.array(block.Q, dtype=bool), cliques
+        self._equations = Equations(self._C, block.rank, budget)
 
     def of(self, standing: Standing, first: bool) -> Array:
         terms = standing.on_block(first)
@@ -60,32 +62,36 @@ class _Factors:
         return allowed
 
     def _fitted(self, X: Array, allowed: Array, floor: float = 0) -> Array | None:
-        if allowed.sum() > MOST_UNKNOWNS:
-            return None
-        fit = fitted(self._C, self._block.rank, X, allowed, self._budget, floor)
+        fit = self._equations.fitted(X, allowed, floor)
         return None if fit is None else fit[:, fit.max(axis=0) > 1e-9]
 
-    def descent(self, X: Array, aim: int, patience: int) -> Generator[None, None, list[Array]]:
-        """Ever narrower factors. Each time, a column that is short or is like another is merged into that one."""
-        found, failures = [], 0
+    def descent(self, X: Array, aim: int, patience: int) -> Generator[None, None, Array]:
+        """A narrower factor, by merging as many columns at once as works."""
+        failures, batch = 0, X.shape[1] // 3
         while X.shape[1] > aim and failures < patience:
-            lengths = np.linalg.norm(X, axis=0)
-            cosines = (X / lengths).T @ (X / lengths) - np.eye(len(lengths))
-            loss = lengths**2 * (1.001 - cosines.max(axis=0) ** 2)
-            a = int(np.argmin(loss * np.exp(self.rng.normal(0, 0.3 + failures, len(loss)))))
-            trial, b = X.copy(), int(np.argmax(cosines[a]))
-            trial[:, b] = np.hypot(X[:, a], X[:, b])
-            trial = np.delete(trial, a, axis=1)
+            trial = self._merged(X, max(1, min(batch, X.shape[1] - aim)), 0.3 + failures)
             if (fit := self._fitted(trial, self._widened(trial))) is None:
-                failures += 1
+                failures, batch = failures + (batch <= 1), batch // 2
             else:
-                found.append(X := fit)
-                failures = 0
+                X, failures, batch = fit, 0, min(batch, fit.shape[1] // 3)
             yield None
-        return found
+        return X
 
-    def fresh(self, width: int) -> Generator[None, None, list[Array]]:
-        """One factor from a random start, or none."""
+    def _merged(self, X: Array, count: int, noise: float) -> Array:
+        """Columns that are short, or are like another, go into that one."""
+        self._budget.spend(100 + 10 * count + X.shape[1] ** 2 * (len(X) / 10000 + 0.02))
+        lengths, X = np.linalg.norm(X, axis=0), X.copy()
+        cosines = (X / lengths).T @ (X / lengths) - 2 * np.eye(len(lengths))
+        loss = lengths**2 * (1.001 - cosines.max(axis=0) ** 2) * np.exp(self.rng.normal(0, noise, len(lengths)))
+        gone = np.argsort(loss)[:count]
+        for a in gone:
+            cosines[:, a] = -2
+            b = np.argmax(cosines[a])
+            X[:, b] = np.hypot(X[:, a], X[:, b])
+        return np.delete(X, gone, axis=1)
+
+    def fresh(self, width: int) -> Generator[None, None, Array | None]:
+        """A factor from a random start."""
         values, vectors = (part[..., -self._block.rank :] for part in np.linalg.eigh(self._C))
         root = vectors * np.sqrt(np.abs(values))
         wanted = on_cliques(self._joined, self._cliques, np.zeros(len(root)), self._budget)
@@ -94,8 +100,7 @@ class _Factors:
             if np.abs(X - root @ U).max() < 1e-3:
                 break
             yield None
-        fit = self._fitted(X, self._widened(X))
-        return [] if fit is None else [fit]
+        return self._fitted(X, self._widened(X))
 
     def loosened(self, X: Array) -> Array:
         """A factor nearby with no tiny entry and few zeros, since each zero takes a freedom from the rounding."""

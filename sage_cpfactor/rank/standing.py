@@ -16,10 +16,10 @@ from ..search.core.shrink import primitive_term
 
 
 class Standing:
-    """``terms`` and ``part`` prove the two bounds, and are about the user's matrix. The searches see only ``block``."""
+    """``terms`` and ``parts`` prove the two bounds for the user's matrix. The searches see only ``block``."""
 
     def __init__(self, A: Matrix, indices: list[int], terms: Terms, part: Part, seed: int, budget: Budget) -> None:
-        self.indices, self.terms, self.part, self._first = indices, terms, part, terms
+        self.indices, self.terms, self.parts, self._first = indices, terms, [part], terms
         self.enough = 0  # a number of terms that would satisfy the caller
         self._A, self._seed, self._budget = A, seed, budget
 
@@ -29,7 +29,7 @@ class Standing:
 
     @property
     def lower(self) -> int:
-        return bound([self.part])
+        return bound(self.parts)
 
     @property
     def aim(self) -> int:

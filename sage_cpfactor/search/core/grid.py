@@ -37,6 +37,7 @@ class Grid:
         lengths = [max(e - max(exponents), -_FINEST) for e in exponents]
         self._basis = [[x << (k - e + max(exponents)) for x in v] for v, e, k in zip(basis, exponents, lengths)]
         self._floats = np.ldexp(images[:, self._support], np.array(lengths, dtype=int)[:, None])
+        self.dimension = len(basis)
         budget.spend(100)
         self._inverse = np.linalg.pinv(self._floats) if basis else self._floats.T
 
