@@ -3,7 +3,7 @@
 import sys
 
 from .._sage import Matrix
-from ..reading.text.forms import matrix_from_stream, read_matrix
+from ..reading.sources import Contents, of_file, of_stream
 
 DECIDED, INVALID, BAD_INPUT, UNDECIDED, INTERRUPTED = 0, 1, 2, 3, 130
 
@@ -23,5 +23,9 @@ def explain(error: BaseException) -> str:
     return str(error) or type(error).__name__
 
 
+def contents(name: str) -> Contents:
+    return of_stream(sys.stdin.buffer) if name == "-" else of_file(name)
+
+
 def read(name: str) -> Matrix:
-    return matrix_from_stream(sys.stdin.buffer) if name == "-" else read_matrix(name)
+    return contents(name).one("this command takes a file with one")

@@ -16,9 +16,11 @@ def mark_decimal(A: Matrix, places: int = 0, bits: int = 53) -> None:
     A._get_cache()[_MARK] = places, bits
 
 
-def copy_mark(A: Matrix, copy: Matrix) -> None:
-    if is_decimal(A):
-        mark_decimal(copy, *A._get_cache()[_MARK])
+def copy_mark(A: Matrix, copy: Matrix, factor: Scalar = 1) -> None:
+    """Pass the note on to ``factor`` times A. A power of ten moves the point, and any other factor hides it."""
+    if is_decimal(A) and factor:
+        (places, bits), shift = A._get_cache()[_MARK], QQ(factor).valuation(5)
+        mark_decimal(copy, max(places - shift, 0) if places and abs(factor) == QQ(10) ** shift else 0, bits)
 
 
 def places_in(numerals: Iterable[str]) -> int:

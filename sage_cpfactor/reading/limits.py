@@ -2,8 +2,19 @@
 
 MAX_ORDER = 2000
 MAX_DIGITS = 100_000  # in a numerator or a denominator, with the exponent written out
-MAX_FILE_BYTES = 200_000_000
+MAX_FILE_BYTES = 200_000_000  # of a file, and again of all that it unpacks to
+MAX_LINES = 3 * MAX_ORDER**2  # some forms give each entry a line
 MAX_TOTAL_DIGITS = 1_000_000_000  # in one triangle of a text, since a few megabytes of 1e99999 would fill memory
-MAX_JSON_DEPTH = 6  # a matrix needs 2, and the rest is for objects around it
+MAX_MATRICES = 10_000  # in one file
+MAX_TOTAL_ENTRIES = 3 * MAX_ORDER**2  # in a list of matrices, since a line of a sparse form can declare millions
+MAX_DEPTH = 6  # of lists, objects and structures: a matrix needs 2, and the rest is for what is around it
+MAX_NESTING = 20  # of the brackets in an entry
+MAX_OPERATIONS = 100  # in an entry
+MAX_DEGREE = 64  # of the field that the roots in a matrix generate
+MAX_IRRATIONAL_DIGITS = 600  # in an entry with a root, with its powers written out
 
 ORDER_EXCEEDED = f"the matrix has more than {MAX_ORDER:,} rows or columns, which is the limit"
+SIZE_EXCEEDED = f"the input is larger than {MAX_FILE_BYTES // 10**6} MB, which is the limit"
+COUNT_EXCEEDED = f"there are more than {MAX_MATRICES:,} matrices, which is the limit"
+DEPTH_EXCEEDED = f"this is nested more than {MAX_DEPTH} deep, which is the limit"
+DIGITS_EXCEEDED = f"the entries have more than {MAX_TOTAL_DIGITS:,} digits in all, which is the limit"

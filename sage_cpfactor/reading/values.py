@@ -118,7 +118,7 @@ def symmetric_matrix(
         finish, budget, quick=not entries.slow or in_helper() or is_quick(entries.slow.values())
     )
     if entries.rounding:
-        warn_of_rounding(entries.rounding, averaged, warn)
+        (warn or partial(warn_caller, category=RoundedInputWarning))(rounding_note(entries.rounding, averaged))
     if entries.has_decimals:
         mark_decimal(A, entries.places, entries.rounding.bits if entries.rounding else 53)
     return frozen(A)
@@ -168,10 +168,10 @@ def average_noise(
     return averaged
 
 
-def warn_of_rounding(rounding: Rounding, averaged: bool, warn: Callable[[str], None] | None = None) -> None:
-    """Issue the one warning of a call."""
+def rounding_note(rounding: Rounding, averaged: bool) -> str:
+    """The words of the one warning of a call."""
     asymmetry = "the matrix is symmetric only up to rounding, and was averaged with its transpose; " * averaged
-    (warn or partial(warn_caller, category=RoundedInputWarning))(
+    return (
         f"{rounding.place} is {brief(rounding.numeral)}, which was probably rounded; {asymmetry}"
         "the verdict is about the rounded matrix. Give exact entries, such as 1/3, or a tolerance, to avoid this"
     )

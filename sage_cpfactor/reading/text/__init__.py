@@ -1,4 +1,5 @@
-"""Matrices from text. ``forms`` recognizes the form, and hands it to the module that makes a ``grid`` of it.
+"""Matrices from text. ``forms`` lists the rules, each of which finds the ``grid`` of cells of every matrix in its form.
 
-Text is matched, and never evaluated. It may import what ``reading`` may, and ``reading`` itself.
+``conversion`` makes the numbers, and ``surroundings`` accounts for the words around them. Text is matched, and never
+evaluated. It may import what ``reading`` may, and ``reading`` itself.
 """

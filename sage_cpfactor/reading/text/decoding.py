@@ -1,10 +1,12 @@
 """From bytes to text in one plain spelling. Lines and columns stay where an editor shows them."""
 
 import codecs
+import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
+from ..limits import MAX_LINES, ORDER_EXCEEDED
 from .grid import fault
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
@@ -14,14 +16,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_BINARY = {
-    b"PK\x03\x04": "a spreadsheet or a ZIP archive: save the matrix as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook: save the matrix as CSV",
-    b"\x1f\x8b": "compressed with gzip: unpack it first",
-    b"\x93NUMPY": "a binary NumPy array: pass numpy.load(path) as the matrix, or write it with numpy.savetxt",
-    b"MATLAB 5.0 MAT": "a binary MATLAB file: write the matrix with writematrix",
-    b"%PDF-": "a PDF document: copy the matrix into a text file",
-}
 # Not NFKC, which would turn a superscript or a vulgar fraction into further digits.
 _SPELLINGS = {
     **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\ufe63", "-"),
@@ -31,12 +25,20 @@ _SPELLINGS = {
     **dict.fromkeys("\u201c\u201d\u201e", '"'),
     **dict.fromkeys("\u2018\u2019", "'"),
     **dict.fromkeys("\u2044\u2215", "/"),
-    **dict.fromkeys("⎡⎢⎣", "["),
-    **dict.fromkeys("⎤⎥⎦", "]"),
+    **dict.fromkeys("∗⋆", "*"),
+    **dict.fromkeys("│┃║", "|"),
+    **dict.fromkeys("─━═", "-"),
+    **dict.fromkeys("┌┐└┘├┤┬┴┼╒╕╘╛╞╡╤╧╪╭╮╰╯┏┓┡┩┳╇", "+"),
+    # Pieces of tall brackets that enclose no row, and those of a PDF's own font.
+    **dict.fromkeys("⎡⎢⎣⎛⎜⎝⎤⎥⎦⎞⎟⎠" + "".join(map(chr, range(0xF8EB, 0xF8FC))), " "),
     **{chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)},  # full-width forms
 }
+_TALL = re.compile(r"[⎡⎢⎣⎛⎜⎝]( *[^\s⎡⎢⎣⎛⎜⎝⎤⎥⎦⎞⎟⎠][^\n⎡⎢⎣⎛⎜⎝⎤⎥⎦⎞⎟⎠]*)[⎤⎥⎦⎞⎟⎠]")
+_BLANKS = bytes(code if code == 10 else 32 for code in range(256))
 _FULL_WIDTH = re.compile("[\uff0d\uff10-\uff19]")
 _WORD = re.compile(r"[^\W\d]+")
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")  # as a terminal shows it
+_KNITTED = re.compile(r"^(?:##|#>)(?= |$)", re.MULTILINE)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 # Every branch starts with a fixed character, which lets the search skip over digits quickly.
 _COMMENT = re.compile(
@@ -45,19 +47,30 @@ _COMMENT = re.compile(
     | \(\* (?s:.*?) (?:\*\)|\Z)
     | /\* (?s:.*?) (?:\*/|\Z)
     | \# (?<![^\s\]})]\#) (?!N/A|[A-Z/0]{3,6}[!?]) .*               # but not a spreadsheet's error value
-    | % (?<![^\s;\]})]%) (?![,;)]) (?: (?<!\d[ ]%) | (?=[ %]*[^\W\d]) ) .*  # nor a percentage
-    | // (?<!\S//) (?<!}}[ ]//) (?: (?<!\d[ ]//) | (?![ ]*\d) ) .*  # nor a postfix call, nor Julia's quotient
+    | % (?<![^\s;\]})]%) (?![,;)]) (?!\d+[ ]=[ ]*(?:\[|\n\s*\[)) (?!\*%)  # nor PARI's %1, nor R's product,
+        (?: (?<!\d[ ]%) | (?=[ %]*[^\W\d]) ) .*                     # nor a percentage
+    | // (?<!\S//) (?<!}}[ ]//) (?: (?<![\d\])][ ]//) | (?![ ]*\d) ) .*  # nor a postfix call, nor Julia's quotient
     | ``` (?<![^\n]```) \w*                                         # a Markdown fence
     """,
     re.VERBOSE,
 )
+# What programs print that is neither a title nor a row, each after a sign that the text comes from that program.
+_CHATTER = {
+    " : Matrix": r"(?:(?<=\n\n) +\d+ +\d+ *\n)?^o\d+ : Matrix.*",  # Macaulay2's type
+    "[,1]": r"^(?:\[\[\d+\]\])+ *$",  # R's list
+    ", , ": r"^, , (?:\w+ = )?\w+$",  # R's stack
+    "[1,1] =": r"^ *(?:[{}]|\[\d+,\d+\] =)$",  # Octave's cells
+    "....:": r"^ *\.{4}:",  # continued input in Sage, in Python and in R
+    ">>> ": r"^\.{3}(?= +\S)",
+    " <- ": r"(?<=[,(]\n)\+ ",
+    "- [": r"^ *- (?=\[[^\[;,\n]*,[^\[;\n]*\]$)",  # YAML
+    "\\\\": r"\\\\ *(?:\\hline *)?$",  # rows that were cut out of LaTeX
+    "+ ": r"^ *\+ +\+ *$",  # the corners of a frame
+}
 
 
-def decodings(data: bytes | bytearray) -> Iterator[tuple[str, str]]:
+def decodings(data: bytes) -> Iterator[tuple[str, str]]:
     """The normalized text of a file, with its encoding. A file in a Windows code page may have several."""
-    for start, advice in _BINARY.items():
-        if data.startswith(start):
-            raise ValueError(f"this is not text, but {advice}")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_encoding(data[:4096])
     try:
         return iter([(encoding, normalized(data.decode(encoding)))])
@@ -68,7 +81,7 @@ def decodings(data: bytes | bytearray) -> Iterator[tuple[str, str]]:
     return _in_code_pages(data.removeprefix(codecs.BOM_UTF8))
 
 
-def _in_code_pages(data: bytes | bytearray) -> Iterator[tuple[str, str]]:
+def _in_code_pages(data: bytes) -> Iterator[tuple[str, str]]:
     """The texts that differ in more than their words.
 
     Pages of single bytes agree on digits, separators, the en dash and the non-breaking space, so one stands for all.
@@ -89,7 +102,7 @@ def _in_code_pages(data: bytes | bytearray) -> Iterator[tuple[str, str]]:
             yield encoding, plain
 
 
-def _unmarked_encoding(head: bytes | bytearray) -> str:
+def _unmarked_encoding(head: bytes) -> str:
     """UTF-16 shows in the zero halves of its ASCII characters."""
     even, odd = head[::2].count(0), head[1::2].count(0)
     if 4 * abs(even - odd) <= len(head):
@@ -100,8 +113,10 @@ def _unmarked_encoding(head: bytes | bytearray) -> str:
 def normalized(text: str) -> str:
     """The text with one kind of line end, and ASCII for typographic signs and spaces."""
     text = text.rstrip("\x1a\x00").replace("\r\r\n", "\n").replace("\r\n", "\n")
+    text = _COLOUR.sub("", text, MAX_LINES) if "\x1b" in text else text
     text = text.replace("\r", "\n").replace("\f", " ").replace("\v", " ")
     if not text.isascii():
+        text = _TALL.sub(r"[\1]", text, MAX_LINES // 10)
         for character, plain in _SPELLINGS.items():
             text = text.replace(character, plain)
     if control := _CONTROL.search(text):
@@ -111,7 +126,19 @@ def normalized(text: str) -> str:
 
 def blank(match: re.Match[str]) -> str:
     """White space in the shape of the match."""
-    return "\n".join(" " * len(line) for line in match[0].split("\n"))
+    return match[0].encode("ascii", "replace").translate(_BLANKS).decode()
+
+
+def replaced(pattern: re.Pattern[str], text: str, replace: Callable[[re.Match[str]], str] = blank) -> str:
+    """As ``pattern.sub``, which would keep an object for each of the millions of matches."""
+    result, at = io.StringIO(), 0
+    for count, match in enumerate(pattern.finditer(text)):
+        if count > MAX_LINES:
+            raise fault(text, match.start(), ORDER_EXCEEDED)
+        if (new := replace(match)) != match[0]:
+            result.write(text[at : match.start()] + new)
+            at = match.end()
+    return result.getvalue() + text[at:] if at else text
 
 
 def without_comments(text: str) -> str:
@@ -122,4 +149,13 @@ def without_comments(text: str) -> str:
             raise fault(text, match.start(), "this comment is never closed")
         return match[0] if match[0].startswith('"') else blank(match)
 
-    return _COMMENT.sub(replace, text) if any(mark in text for mark in ("#", "%", "//", "*", "`")) else text
+    if text.startswith(("## ", "#> ")) and text.count(f"\n{text[:2]}") == text.rstrip().count("\n"):
+        text = replaced(_KNITTED, text)  # knitr shows all output as comments
+    return replaced(_COMMENT, text, replace) if any(mark in text for mark in ("#", "%", "//", "*", "`")) else text
+
+
+def without_chatter(text: str) -> str:
+    for sign, pattern in _CHATTER.items():
+        if sign in text:
+            text = replaced(re.compile(pattern, re.MULTILINE), text)
+    return text

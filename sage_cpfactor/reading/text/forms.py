@@ -1,101 +1,65 @@
-"""Matrices from text, in a form that is recognized by its content. Text is matched, and never evaluated."""
+"""The forms of a text. Each is a rule that finds the matrices in a text, or nothing if that is not of its form."""
 
-import os
-from typing import BinaryIO
+from ..found import Found, counted
+from ..limits import MAX_LINES
+from . import latex, listings, market, objects, octave
+from .decoding import decodings, without_chatter, without_comments
+from .literals import statements
+from .tables import several
 
-from ..._sage import Matrix
-from ...algebra.matrices import frozen
-from ...runtime.signals import shield_in_thread
-from ..digits import mark_decimal
-from ..limits import MAX_FILE_BYTES
-from ..values import warn_of_rounding
-from . import latex, literals, market, objects, tables
-from .decoding import decodings, normalized, without_comments
-from .grid import Reading, evaluated
-
-_TOO_LARGE = f"the input is larger than {MAX_FILE_BYTES // 10**6} MB, which is the limit"
+# Comments carry the meaning in the first two, and LaTeX has comments of its own.
+_WITH_COMMENTS = (market.found, octave.found, latex.found)
+_WITHOUT_COMMENTS = (objects.found, listings.found, statements.found)
+# A table may hold anything in its title, so these are tried only on what is no table.
+_LAST_RESORTS = (statements.in_prose, listings.in_bare_triplets)
 
 
-def parse_matrix(text: str) -> Matrix:
-    r"""Return the symmetric rational matrix that ``text`` holds.
-
-    INPUT:
-
-    - ``text`` -- plain rows, CSV, JSON, Matrix Market, LaTeX, or a literal or the printed output of a
-      mathematical system. One triangle is enough.
-
-    OUTPUT: an immutable Sage matrix over ``QQ``. A ``ValueError`` gives the line and column of a fault, or names
-    both readings of an ambiguous text.
-
-    EXAMPLES::
-
-        >>> parse_matrix("2; 0,5\n0,5; 1")
-        [  2 1/2]
-        [1/2   1]
-        >>> parse_matrix(r"\begin{pmatrix} 2 & \frac12 \\ & 1 \end{pmatrix}")
-        [  2 1/2]
-        [1/2   1]
-    """
-    if not isinstance(text, str):
-        raise TypeError(f"expected text, not {type(text).__name__}: use read_matrix for a file")
-    if len(text) > MAX_FILE_BYTES:
-        raise ValueError(_TOO_LARGE)
-    with shield_in_thread():
-        return _accepted(_reading(normalized(text)))
+def in_text(text: str) -> list[Found]:
+    """What a normalized text holds, which is never nothing."""
+    if text.count("\n") > MAX_LINES:
+        raise ValueError(f"there are more than {MAX_LINES:,} lines, which is the limit")
+    for form in _WITH_COMMENTS:
+        if found := counted(form(text)):
+            return found
+    bare = without_chatter(without_comments(text))
+    for form in _WITHOUT_COMMENTS:
+        if found := counted(form(bare)):
+            return found
+    try:
+        return several.found(bare, text)
+    except ValueError:
+        for form in _LAST_RESORTS:
+            if found := counted(form(bare)):
+                return found
+        raise
 
 
-def read_matrix(path: str | os.PathLike[str]) -> Matrix:
-    """Return the matrix in the file at ``path``, in any form that :func:`parse_matrix` reads.
-
-    The encoding is detected, and the file's extension plays no part. A ``ValueError`` starts with the path.
-    """
-    with open(os.path.expanduser(path), "rb") as file, shield_in_thread():
+def in_encoded_text(data: bytes) -> list[Found]:
+    """The same for bytes. If they fit several code pages, all those that give matrices must give the same."""
+    texts = dict(decodings(data))
+    if len(texts) == 1:
+        return in_text(*texts.values())
+    results: dict[str, list[Found]] = {}
+    errors = []
+    for encoding, text in texts.items():
         try:
-            if os.fstat(file.fileno()).st_size > MAX_FILE_BYTES:
-                raise ValueError(_TOO_LARGE)
-            return matrix_from_stream(file)
-        except ValueError as error:
-            raise ValueError(f"{os.fspath(path)}: {error}") from None
-
-
-def matrix_from_stream(binary_file: BinaryIO) -> Matrix:
-    """The matrix in a stream of bytes, of which little more than the limit is ever read."""
-    data = bytearray()
-    while chunk := binary_file.read(1 << 20):
-        data += chunk
-        if len(data) > MAX_FILE_BYTES:
-            raise ValueError(_TOO_LARGE)
-    readings, errors = {}, []
-    for encoding, text in decodings(data):
-        try:
-            readings[encoding] = _reading(text)
+            found = in_text(text)
+            next((item for item in found if not item.minor), found[0]).read()
+            results[encoding] = found
         except ValueError as error:
             errors.append(error)
-    if not readings:
+    if not results:
         raise errors[0]
-    (first, reading), *others = readings.items()
+    (first, found), *others = results.items()
     for second, other in others:
-        if other.matrix != reading.matrix:
+        if len(other) != len(found) or any(_outcome(a) != _outcome(b) for a, b in zip(found, other)):
             raise ValueError(f"the code pages {first} and {second} give different matrices: save the file as UTF-8")
-    return _accepted(reading)
+    return found
 
 
-def _accepted(reading: Reading) -> Matrix:
-    if reading.rounding:
-        warn_of_rounding(reading.rounding, reading.averaged)
-    if reading.places is not None:
-        mark_decimal(reading.matrix, reading.places)
-    return frozen(reading.matrix)
-
-
-def _reading(text: str) -> Reading:
-    if market.recognizes(text):
-        return evaluated(market.grid(text))
-    if latex.recognizes(text):
-        return evaluated(latex.grid(text))
-    commented, text = text, without_comments(text)
-    if objects.recognizes(text):
-        return evaluated(objects.grid(text))
-    if literals.recognizes(text):
-        return evaluated(literals.grid(text))
-    return tables.reading(text, commented)
+def _outcome(found: Found) -> list[str] | None:
+    """The entries as text, since to compare algebraic numbers can take long."""
+    try:
+        return list(map(str, found.read().matrix.list()))
+    except ValueError:
+        return None

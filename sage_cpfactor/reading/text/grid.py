@@ -1,22 +1,11 @@
-"""What every text form becomes: a square grid of numerals that knows their places, and then a matrix."""
+"""What every text form becomes: a square grid of cells that knows their places."""
 
 import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..._sage import QQ, Matrix, Scalar
-from ..digits import places_in
-from ..limits import MAX_ORDER, MAX_TOTAL_DIGITS, ORDER_EXCEEDED
-from ..numerals import rational, short_rationals, significant_digits
-from ..values import Rounding, average_noise, zero_matrix
+from ..limits import MAX_ORDER, ORDER_EXCEEDED
 
-_FLOAT_DIGITS = range(15, 22)  # from a spreadsheet's 15 digits to printf's longest usual formats
-_FLOAT_BITS = 49  # what 15 digits hold
-_LETTER = re.compile(r"(?![eEdD][+-]?\d)[^\W\d]|(?<![\d.])[eEdD]|\ufffd")
-_NOT_FINITE = re.compile(r"[+-]?(?:nan|inf|infinity)|n/?a|null|none|#n/a|#[a-z/0]+[!?]", re.IGNORECASE)
-_FORMULA = re.compile(
-    r"sqrt\d|(?:sqrt|cos|sin|tan|exp|log)[(\[{](?:[-\d]|pi)|\d\*?(?:pi|π)\b|\b(?:pi|π)[*/^]\d", re.IGNORECASE
-)
 _ELLIPSIS = re.compile(r"\.\.\.|[…⋯⋮⋱]|\\[clvd]?dots")
 
 
@@ -33,11 +22,6 @@ def refuse_ellipsis(text: str, start: int, end: int) -> None:
     if dots := _ELLIPSIS.search(text, start, end):
         advice = "the matrix is truncated; write it out in full, as numpy.savetxt does"
         raise fault(text, dots.start(), f"{dots[0]!r} stands for entries that are left out: {advice}")
-
-
-def is_word(cell: str) -> bool:
-    """Whether a cell could be a label, rather than a number, a faulty number or a missing one."""
-    return bool(_LETTER.search(cell)) and not _NOT_FINITE.fullmatch(cell) and not _FORMULA.search(cell)
 
 
 def entries(number: int) -> str:
@@ -85,7 +69,7 @@ def trimmed(cells: list[str], start: int) -> Row:
 
 
 class Grid(NamedTuple):
-    """A full square of cells. ``spell`` rewrites one as a numeral for ``rational``."""
+    """A full square of cells. ``spell`` rewrites one for the grammar of entries."""
 
     text: str
     cells: list[list[str]]
@@ -97,6 +81,18 @@ def check_order(text: str, rows: list[Row]) -> None:
     for k, row in enumerate(rows):
         if k >= MAX_ORDER or row.width > MAX_ORDER:
             raise fault(text, row.offset(text), ORDER_EXCEEDED)
+
+
+def is_shaped(rows: list[Row]) -> bool:
+    """Whether the rows make a square or a triangle."""
+    n, widths = len(rows), [row.width for row in rows]
+    return widths in ([n] * n, list(range(1, n + 1)), list(range(n, 0, -1)))
+
+
+def folded(text: str, flat: Row, n: int, first: int = 0) -> Grid:
+    """The grid of n^2 cells in a row, from the cell ``first`` on."""
+    cells = [flat.cells[first + i * n : first + (i + 1) * n] for i in range(n)]
+    return Grid(text, cells, lambda i, j: flat.offset(text, first + i * n + j))
 
 
 def squared(text: str, rows: list[Row], spell: Callable[[str], str] = str) -> Grid:
@@ -130,76 +126,3 @@ def misshapen(text: str, rows: list[Row]) -> ValueError:
     i = next((i for i in range(n) if widths[i] != shape[i]), 0)
     message = f"this row has {entries(widths[i])}, but needs {shape[i]}: the matrix must be square, or one triangle"
     return fault(text, rows[i].offset(text), message)
-
-
-class Reading(NamedTuple):
-    """A symmetric matrix, and what is to be said about its floats."""
-
-    matrix: Matrix
-    rounding: Rounding | None
-    averaged: bool
-    places: int | None  # after the point, if it has decimals
-
-
-class _Numbers:
-    """The conversion of the cells of one grid, and what it learns about their size and their rounding."""
-
-    def __init__(self, grid: Grid) -> None:
-        self.rounding: Rounding | None = None
-        self.places: int | None = None  # after the point, in the first row that has one
-        self._grid = grid
-        self._digits = 0.0
-
-    def place(self, i: int, j: int) -> str:
-        return f"the entry at {position(self._grid.text, self._grid.offset(i, j))}"
-
-    def row(self, i: int, first: int) -> list[Scalar]:
-        """The values in row i, from column ``first`` on."""
-        cells = self._grid.cells[i][first:]
-        try:
-            numerals = cells if self._grid.spell is str else list(map(self._grid.spell, cells))
-            values = short_rationals(numerals)
-        except ValueError:
-            values = None
-        if values is None:
-            values = [self._value(i, j) for j in range(first, first + len(cells))]
-        if self.places is None and "." in "".join(numerals):
-            self.places = places_in(numerals)
-        if not self.rounding and max(map(len, numerals)) > _FLOAT_DIGITS[0] and "." in "".join(numerals):
-            for k, numeral in enumerate(numerals):
-                if len(numeral) > _FLOAT_DIGITS[0] and "." in numeral and significant_digits(numeral) in _FLOAT_DIGITS:
-                    self.rounding = Rounding(self.place(i, first + k), cells[k], _FLOAT_BITS)
-                    break
-        return values
-
-    def _value(self, i: int, j: int) -> Scalar:
-        text, cell = self._grid.text, self._grid.cells[i][j]
-        try:
-            value = rational(self._grid.spell(cell))
-        except ValueError as error:
-            offset = self._grid.offset(i, j)
-            refuse_ellipsis(text, offset, offset + len(cell))
-            raise fault(text, offset, str(error) if cell else "an entry is missing") from None
-        self._digits += 0.30103 * value.height().nbits()
-        if self._digits > MAX_TOTAL_DIGITS:
-            message = f"the entries have more than {MAX_TOTAL_DIGITS:,} digits in all, which is the limit"
-            raise fault(text, self._grid.offset(i, j), message)
-        return value
-
-
-def evaluated(grid: Grid) -> Reading:
-    """The matrix of a grid, or an error at the first cell that is no number or breaks the symmetry."""
-    n, numbers = len(grid.cells), _Numbers(grid)
-    A = zero_matrix(n)
-    if all(tuple(row) == column for row, column in zip(grid.cells, zip(*grid.cells))):
-        # Conversion is most of the cost, and the text is symmetric, so one triangle is enough.
-        for i in range(n):
-            A[i] = [QQ.zero()] * i + numbers.row(i, i)
-        A += A.transpose()
-        for i in range(n):
-            A[i, i] /= 2
-        return Reading(A, numbers.rounding, False, numbers.places)
-    for i in range(n):
-        A[i] = numbers.row(i, 0)
-    averaged = average_noise(A, numbers.place, numbers.rounding, lambda i, j: "." in grid.spell(grid.cells[i][j]))
-    return Reading(A, numbers.rounding, averaged, numbers.places)

@@ -1,89 +1,195 @@
-"""One LaTeX matrix environment, with whatever text is around it."""
+"""The matrices in a piece of LaTeX, with whatever text is around them."""
 
 import re
+from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 
+from ..found import Found, Reading
 from ..limits import MAX_ORDER, ORDER_EXCEEDED
-from .decoding import blank
-from .grid import Grid, fault, position, squared, trimmed
+from .cells import is_word
+from .conversion import evaluated
+from .decoding import blank, replaced
+from .grid import Row, fault, position, squared, trimmed
+from .surroundings import Factor, check_remarks, check_sentence, scaled
+from .tables.several import in_cells
 
-_BEGIN = re.compile(r"\\begin\s*\{([pbBvV]?(?:small)?matrix\*?|array|tabular)\}")
+_BEGIN = re.compile(
+    r"\\begin\s*\{([pbBvV]?(?:small|Nice)?[mM]atrix\*?|array|tabular|longtable)\}|\\(?:[pb]|k?border)?matrix\s*\{"
+)
 _OPTIONS = re.compile(r"\s*\[[a-z]\]")
 _COLUMNS = re.compile(r"\s*\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}")
+_BRACE = re.compile("[{}]")
 _COMMENT = re.compile(r"%(?<!\\%).*")
-_ROW_END = re.compile(r"\\(?:\\\*?(?:\[[^\]\n]{0,20}\])?|cr\b)")
+_ROW_END = re.compile(r"\\(?:\\\*?(?:\[[^\]\n]{0,20}\])?|cr\b|tabularnewline\b)")
 _DECORATION = re.compile(
-    r"\\(?:(?<!\\\\)[,;:! ]|q?quad\b|hline\b|(?:top|mid|bottom)rule\b|(?:display|text|script)style\b"
-    r"|(?:[hv]?phantom|cline|hspace)\{[^{}]{0,20}\})|~"
+    r"\\(?:\\|[,;:! ]|q?quad\b|h(?:dash)?line\b|(?:top|mid|bottom)rule\b|(?:display|text|script)style\b|hfill?\b"
+    r"|(?:[hv]?phantom|cline|cmidrule(?:\(\w*\))?|hspace)\{[^{}]{0,20}\}|noalign\{\\\w+skip\}|centering\b)|~"
 )
-_STYLED = re.compile(r"(?:\\(?:mathbf|mathrm|textbf|boldsymbol|bm|num|text))?\{([^{}]*)\}")
-_FRACTION = re.compile(r"([+-]?)\s*\\(?:[dtcs]|nice)?frac\s*(?:\{([^{}]*)\}|(\d))\s*(?:\{([^{}]*)\}|(\d))")
-_POWER = re.compile(r"(?:([+-]?[\d.]+)\s*\\(?:times|cdot)\s*|([+-]?))10\^(?:\{\s*([+-]?\d+)\s*\}|(\d))")
+_STYLE = re.compile(
+    r"\\(?:math(?:bf|rm|it|sf)|text(?:bf|it|rm)?|boldsymbol|bm|bf|num|mbox|left|right|[bB]igg?[lr]?)(?![a-zA-Z])|\$"
+    r"|\\(?:text|cell)?color\{\w+\}|\\multicolumn\{1\}\{[^{}]*\}"
+)
 _DECIMAL_COMMA = re.compile(r"\{,\}(?!\d{3}(?!\d))")  # 1{,}000 could also be a thousand
-_FENCE = r"(?:\\(?:left|right|[bB]igg?[lr]?)\s*(?:\\?[()\[\]{}|.])|[()\[\]])"
-# What may stand next to the matrix. Anything else, such as a factor or an exponent, would change its value.
-_BEFORE = re.compile(
-    r"(?:\A|[=:$]|\\[\[(]|\\coloneqq|\\(?:begin|label)\{[^{}]*\}|^[^\\\n]*[^\W\d]{2}[^\\\n*+^]*\n)"
-    rf"[\s&{{]*(?:{_FENCE}\s*)?\Z",
+_FRACTION = re.compile(r"(-?)\\frac\{(\d+)\}\{([1-9]\d*)\}")
+_FENCE = (
+    r"(?:\\(?:left|right|[bB]igg?[lr]?)\s*(?:\\?[()\[\]{}|.]|\\[lr]brack)|[()\[\]](?!\d)|\\(?:begin|end)\{[pb]matrix\})"
+)
+_OPENING = re.compile(rf"[\s&{{]*(?:{_FENCE}\s*)?\Z")
+_CLOSING = re.compile(rf"\s*(?:{_FENCE}\s*)?(?:\}}\s*)?(?:\^\s*(?:T|\\top|\{{[^{{}}]{{0,8}}(?:T|\\top)\s*\}}))?")
+# A formula starts after one of these, and ends before one of those. All that is between must be a factor.
+_STARTS = re.compile(
+    r"[=:$]|\\[\[(]|\\(?:coloneqq|approx|item|noindent)\b|\\(?:begin|label)\{[^{}]*\}(?:\[[\w!]*\])?"
+    r"|\\caption\{(?:[^{}]|\{[^{}]*\})*\}"
+    r"|,\s|\\(?:text|mbox)\{[^{}]*\b(?:and|or|is|be|with|where|matrix|[lL]et)\s*\}"
+    r"|(?P<prose>^[^\\\n]*[^\W\d]{2}[^\\\n*+^]*\n|\b(?:matrix|is|be|and)\s)",
     re.MULTILINE,
 )
-_AFTER = re.compile(
-    rf"\s*(?:{_FENCE}\s*)?(?:\}}\s*)?"
-    r"(?:\Z|[$.,;]|\\[\])\\]|\\(?:end|label|tag|in|nonumber|notag|text|caption)\b|(?<=\s)[^\W\d]{2})"
+_ENDS = re.compile(
+    r"\Z|[$,;=]|\.(?!\d)|\\[\])\\]|&|(?<=\s)\(\d+(?:\.\d+)?\)\s*?(?:[$\n]|\\\]|\Z)|\n\s*\n(?!\s*[-+*/^])"
+    r"|\\(?:end|label|tag|in|notin|nonumber|notag|text|caption|succeq|succ|geq?)\b|(?P<prose>(?<=\s)(?!sqrt)[^\W\d]{2})"
+    r"|(?<=\s)(?=\\?[^\W\d]+(?:_\S+)?\s*&?=)"
 )
+_NAME = re.compile(r"([^\W\d]\w*)\}?(?:(_)\{?(\w+)\}?)?\s*&?\s*(?::?=|\\coloneqq)\Z")
+_NUMBERING = re.compile(r"\d+\.|\(\d+\)")
+_GOES_ON = re.compile(r"[\s&\\]*(?:[-+*/]|\\(?:cdot|times)\b)")
+_OPERATOR = re.compile(r"[-+*]|\\(?:cdot|.?times|oplus)")
+_BREAK = re.compile(r"quad|\\\\|\n\s*\n|[,;]")
+_TABLES = ("array", "tabular", "longtable")
+_NOT_ALONE = "this matrix is part of a sum or a product, which is not worked out"
 _CONTEXT = 300
 
 
-def recognizes(text: str) -> bool:
-    return "\\begin" in text and bool(_BEGIN.search(_COMMENT.sub(blank, text)))
+def found(text: str) -> Iterator[Found]:
+    if "\\" not in text or not _BEGIN.search(text):
+        return
+    spaced = replaced(_COMMENT, text)
+    text = replaced(_DECORATION, spaced, lambda match: match[0] if match[0] == "\\\\" else blank(match))
+    previous, begin = 0, _first(text, 0)
+    while begin:
+        end = _end(text, begin)
+        following = _first(text, end.end())
+        stop = following.start() if following else len(text)
+        lead = text[max(previous, begin.start() - _CONTEXT) : begin.start()]
+        name = _NAME.search(lead[: lead.rfind("=") + 1] or lead.rstrip())
+        read = partial(_reading, text, spaced, previous, begin, end, stop)
+        is_vector = not (
+            text.find("&", begin.end(), end.start()) >= 0 and _ROW_END.search(text, begin.end(), end.start())
+        )
+        yield Found(read, "".join(name.groups("")) if name else "", minor=is_vector and bool(name))
+        previous, begin = end.end(), following
 
 
-def grid(text: str) -> Grid:
-    text = _DECORATION.sub(blank, _COMMENT.sub(blank, text))
-    begin, *others = islice(_BEGIN.finditer(text), 2)
-    if others:
-        first = position(text, begin.start())
-        raise fault(text, others[0].start(), f"a second matrix begins here, after the one at {first}: keep only one")
-    end = re.compile(rf"\\end\s*\{{{re.escape(begin[1])}\}}").search(text, begin.end())
-    if end is None:
+def _first(text: str, start: int) -> re.Match[str] | None:
+    """The next environment. One that holds nothing but another is only a pair of brackets."""
+    begin = _BEGIN.search(text, start)
+    inner = begin and _BEGIN.search(text, begin.end(), begin.end() + _CONTEXT)
+    return inner if begin and inner and not text[begin.end() : inner.start()].strip() else begin
+
+
+def _end(text: str, begin: re.Match[str]) -> re.Match[str]:
+    if begin[1]:
+        if end := re.compile(rf"\\end\s*\{{{re.escape(begin[1])}\}}").search(text, begin.end()):
+            return end
         raise fault(text, begin.start(), f"this {begin[1]} has no \\end{{{begin[1]}}}")
-    advice = "text is not evaluated, so work any factor or operation into the entries"
-    if not _BEFORE.search(text[: begin.start()].rstrip(" ")[-_CONTEXT:]):
-        raise fault(text, begin.start(), f"something before the matrix may change its value: {advice}")
-    if not _AFTER.match(text[end.end() :].rstrip()[:_CONTEXT]):
-        raise fault(text, end.end(), f"something after the matrix may change its value: {advice}")
+    depth = 1
+    for brace in _BRACE.finditer(text, begin.end()):
+        depth += 1 if brace[0] == "{" else -1
+        if not depth:
+            return brace
+    raise fault(text, begin.end() - 1, "this '{' is never closed")
 
+
+def _reading(text: str, spaced: str, previous: int, begin: re.Match[str], end: re.Match[str], stop: int) -> Reading:
+    """The matrix between ``begin`` and ``end``. Its neighbours end at ``previous``, and start at ``stop``."""
+    before, after = _before(text, spaced, previous, begin.start()), _after(text, spaced, end.end(), stop)
+    factors = [Factor(before, after, begin.start() if before else end.end())] if before or after else []
+    rows = _rows(text, begin, end.start())
+    if (begin[1] in _TABLES or "border" in begin[0]) and _has_labels(rows):
+        cells = [[_plain(cell) for cell in row.cells] for row in rows]
+        tables = in_cells(cells, lambda i, j: position(text, rows[min(i, len(rows) - 1)].offset(text, j)))
+        if len(tables) > 1:
+            raise fault(text, begin.start(), "this table holds several matrices: give each a table of its own")
+        return scaled(tables[0].read(), text, factors)
+    return scaled(evaluated(squared(text, rows, _plain)), text, factors)
+
+
+def _has_labels(rows: list[Row]) -> bool:
+    return not rows[0].cells[0] or any(is_word(_plain(cell)) for cell in [*rows[0].cells, rows[-1].cells[0]])
+
+
+def _before(text: str, spaced: str, previous: int, start: int) -> str:
+    """The part of the formula before the matrix."""
+    at = max(previous, previous + len(text[previous:start].rstrip()) - _CONTEXT)
+    lead = text[at:start].rstrip()
+    lead = lead[: next(_OPENING.finditer(lead)).start()]
+    # Prose ends where the white space before the matrix holds a line end.
+    starts = list(_STARTS.finditer(lead + ("\n" if "\n" in text[at + len(lead) : start] else " ")))
+    if starts:
+        last = starts[-1]
+        if last["prose"]:
+            check_remarks(text, at + lead.rfind("\n", 0, last.start()) + 1, min(at + last.end(), start), 0)
+        elif re.search(r"(?<!\$)\$[^$=]*\d[^$=]*\$\s*\$\Z", lead):
+            raise fault(text, start, "the formula before this one could be a factor: put both in one formula")
+        elif caption := re.search(r"\\caption\{.*", lead):
+            check_remarks(text, at + caption.start(), at + caption.end())
+        lead = lead[last.end() :]
+    elif previous:
+        if not _are_apart(spaced[previous:start]):
+            raise fault(text, start, _NOT_ALONE)
+        lead = lead[next(_CLOSING.finditer(lead)).end() :].rpartition("\\\\")[2].strip(",;& \n")
+    if _NUMBERING.fullmatch(lead.strip()) and not (starts and starts[-1][0] == "="):
+        advice = "put \\cdot after it, or remove it"
+        raise fault(text, start, f"{lead.strip()!r} could be a factor, or the number of an example: {advice}")
+    return _plain(lead.strip("& \n"))
+
+
+def _are_apart(between: str) -> bool:
+    """Whether two matrices have a wide space or a break between them, and no operator."""
+    return bool(_BREAK.search(between)) and not _OPERATOR.search(between)
+
+
+def _after(text: str, spaced: str, start: int, stop: int) -> str:
+    """The part of the formula after the matrix."""
+    at = next(_CLOSING.finditer(text, start, stop)).end()
+    end = next(_ENDS.finditer(text, start + len(text[start:at].rstrip()), stop))
+    after = text[at : max(at, end.start())].strip()
+    if end["prose"]:
+        check_sentence(text, end.start(), min(stop, end.start() + _CONTEXT, text.find("\n", end.start()) + 1 or stop))
+    elif end[0] in ("\\\\", "&") and _GOES_ON.match(text, end.start(), stop):
+        raise fault(text, start, _NOT_ALONE)
+    elif end.start() == stop < len(text):  # what is here belongs to the next matrix
+        if not _are_apart(spaced[start:stop]) or after.startswith(("/", "^")):
+            raise fault(text, start, _NOT_ALONE)
+        return ""
+    return _plain(after)
+
+
+def _rows(text: str, begin: re.Match[str], end: int) -> list[Row]:
     start = begin.end()
-    for argument in (_OPTIONS, _COLUMNS) if begin[1] in ("array", "tabular") else (_OPTIONS,):
+    for argument in (_OPTIONS, _COLUMNS) if begin[1] in _TABLES else (_OPTIONS,):
         if match := argument.match(text, start, start + 20 * MAX_ORDER):
             start = match.end()
-    rows = []
-    breaks = [match.span() for match in islice(_ROW_END.finditer(text, start, end.start()), 2 * MAX_ORDER + 2)]
+    breaks = [match.span() for match in islice(_ROW_END.finditer(text, start, end), 2 * MAX_ORDER + 2)]
     if len(breaks) > 2 * MAX_ORDER + 1:
         raise fault(text, breaks[-1][0], ORDER_EXCEEDED)
-    for stop, following in [*breaks, end.span()]:
-        row = trimmed([cell.strip() for cell in text[start:stop].split("&", MAX_ORDER)], start)
+    rows = []
+    for stop, following in [*breaks, (end, end)]:
+        row = trimmed([cell.strip() for cell in text[start:stop].split("&", MAX_ORDER + 2)], start)
         if row.cells:
             rows.append(row)
         start = following
     if not rows:
         raise fault(text, begin.start(), "the matrix has no entries")
-    return squared(text, rows, _numeral)
+    return rows
 
 
-def _numeral(cell: str) -> str:
-    if "{,}" in cell:
-        cell = _DECIMAL_COMMA.sub(".", cell)
-    if cell[-1:].isdigit() and cell[0].isdigit() and "^" not in cell:
+def _plain(cell: str) -> str:
+    """A cell without its fonts and its dollars."""
+    if cell.startswith("--") and cell[2:3].isdigit():  # a dash for a minus
+        cell = cell[1:]
+    if "\\" not in cell and "$" not in cell and "{" not in cell:
         return cell
-    cell = cell.strip("$ ")
-    if styled := _STYLED.fullmatch(cell):
-        cell = styled[1].strip()
-    if fraction := _FRACTION.fullmatch(cell):
-        sign, above, below = fraction[1], (fraction[2] or fraction[3] or "").strip(), fraction[4] or fraction[5]
-        if sign == "-":
-            above = above[1:] if above.startswith("-") else "-" + above
-        return f"{above}/{below or ''}"
-    if power := _POWER.fullmatch(cell):
-        return f"{power[1] or power[2] + '1'}e{power[3] or power[4]}"
-    return cell[0] + cell[1:].lstrip() if cell.startswith(("-", "+")) else cell
+    if fraction := _FRACTION.fullmatch(cell):  # the commonest case, at speed
+        return f"{fraction[1]}{fraction[2]}/{fraction[3]}"
+    return _STYLE.sub("", _DECIMAL_COMMA.sub(".", cell)).strip()

@@ -2,83 +2,62 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
+from itertools import chain, pairwise
 
-from ..limits import MAX_ORDER, ORDER_EXCEEDED
-from .grid import Grid, Row, entries, fault
+from ..found import Found, Reading
+from . import listings
+from .conversion import evaluated
+from .grid import Row, entries, fault
 
 _BANNER = re.compile(r"^[ \t]*%%?MatrixMarket[ \t]+(matrix\b.*)", re.IGNORECASE | re.MULTILINE)
 _LINE = re.compile(r"^[ \t]*([^%#\s][^%#\n]*)", re.MULTILINE)
 _WORDS = (
     ("matrix",),
     ("array", "coordinate"),
-    ("real", "double", "integer", "rational", "pattern"),
-    ("general", "symmetric"),
+    ("real", "double", "integer", "unsigned-integer", "rational", "pattern"),
+    ("general", "symmetric", "hermitian"),
 )
 
 
-def recognizes(text: str) -> bool:
-    return "%" in text and bool(_BANNER.search(text))
+def found(text: str) -> Iterator[Found]:
+    for banner, following in pairwise(chain(_BANNER.finditer(text), [None])) if "%" in text else ():
+        if banner:
+            yield Found(partial(_reading, text, banner, following.start() if following else len(text)))
 
 
-def grid(text: str) -> Grid:
-    banner = next(_BANNER.finditer(text))
+def _reading(text: str, banner: re.Match[str], end: int) -> Reading:
     words = Row(banner[1].split(None, 4), banner.start(1))
     for k, known in enumerate(_WORDS):
         if k >= words.width or words.cells[k].lower() not in known:
             raise fault(text, words.offset(text, k), f"the Matrix Market banner must say {' or '.join(known)} here")
     _, layout, field, symmetry = (word.lower() for word in words.cells[:4])
-    sparse, symmetric = layout == "coordinate", symmetry == "symmetric"
-    lines = _LINE.finditer(text, banner.end())
+    sparse, symmetric = layout == "coordinate", symmetry != "general"
+    lines = _LINE.finditer(text, banner.end(), end)
     size = next(lines, None)
     if size is None:
-        raise fault(text, len(text), "the line with the size of the matrix is missing")
-    n, expected = _size(text, size, sparse, symmetric)
-
-    cells, offsets = [["0"] * n for _ in range(n)], [[0] * n for _ in range(n)]
-    indices = {str(i + 1): i for i in range(n)}
-    places = _by_columns(n, symmetric)
+        raise fault(text, end, "the line with the size of the matrix is missing")
+    start, sizes = size.start(1), size[1].split(None, 3)
+    if len(sizes) != 2 + sparse or not all(re.fullmatch("[0-9]{1,30}", word) for word in sizes):
+        raise fault(text, start, f"expected the numbers of rows, columns{', entries' * sparse}")
+    n = listings.square_order(text, start, *sizes[:2])
+    expected = int(sizes[2]) if sparse else n * (n + 1) // 2 if symmetric else n * n
     width = 2 * sparse + (field != "pattern")
-    found = 0
-    for found, line in enumerate(lines, 1):
-        words_of_line, start = line[1].split(None, width), line.start(1)
-        if found > expected:
-            raise fault(text, start, f"the size line promises {entries(expected)}, and this is one more")
-        if len(words_of_line) != width:
-            raise fault(text, start, f"every line of this Matrix Market file must hold {width} of its numbers")
-        if sparse:
-            i, j = indices.get(words_of_line[0].lstrip("0"), -1), indices.get(words_of_line[1].lstrip("0"), -1)
-            if i < 0 or j < 0:
-                raise fault(text, start, f"the row and the column must be integers from 1 to {n}")
-        else:
-            i, j = next(places)
-        if offsets[i][j]:
-            raise fault(text, start, f"row {i + 1}, column {j + 1} is given twice: the values could add up or replace")
-        cell = "1" if field == "pattern" else words_of_line[-1]
-        cells[i][j], offsets[i][j] = cell, start + max(line[1].rfind(cell), 0)
-        if symmetric:
-            cells[j][i], offsets[j][i] = cell, offsets[i][j]
-    if found < expected:
-        raise fault(text, size.start(1), f"the size line promises {entries(expected)}, but the file has {found}")
-    return Grid(text, cells, lambda i, j: offsets[i][j] or size.start(1), _numeral)
 
+    def items() -> Iterator[listings.Item]:
+        indices, count = [str(i + 1) for i in range(n)], 0
+        places = ((i, j) for k, j in enumerate(indices) for i in indices[k * symmetric :])
+        for count, line in enumerate(lines, 1):
+            cells = line[1].split(None, width)
+            if count > expected:
+                raise fault(text, line.start(1), f"the size line promises {entries(expected)}, and this is one more")
+            if len(cells) != width:
+                message = f"every line of this Matrix Market file must hold {width} of its numbers"
+                raise fault(text, line.start(1), message)
+            i, j = cells[:2] if sparse else next(places)
+            cell = "1" if field == "pattern" else cells[-1]
+            yield i, j, cell, line.start(1) + max(line[1].rfind(cell), 0)
+        if count < expected:
+            raise fault(text, start, f"the size line promises {entries(expected)}, but the file has {count}")
 
-def _size(text: str, line: re.Match[str], sparse: bool, symmetric: bool) -> tuple[int, int]:
-    """The order, and the number of entries that follow."""
-    words = line[1].split(None, 3)
-    if len(words) != 2 + sparse or not all(re.fullmatch("[0-9]{1,30}", word) for word in words):
-        raise fault(text, line.start(1), f"expected the numbers of rows, columns{', entries' * sparse}")
-    n, width = int(words[0]), int(words[1])
-    if max(n, width) > MAX_ORDER:
-        raise fault(text, line.start(1), ORDER_EXCEEDED)
-    if n != width:
-        raise fault(text, line.start(1), f"there are {n} rows and {width} columns: the matrix must be square")
-    return n, int(words[2]) if sparse else n * (n + 1) // 2 if symmetric else n * n
-
-
-def _by_columns(n: int, symmetric: bool) -> Iterator[tuple[int, int]]:
-    return ((i, j) for j in range(n) for i in range(j if symmetric else 0, n))
-
-
-def _numeral(cell: str) -> str:
-    """Fortran writes the exponent of a double with D."""
-    return cell.replace("D", "E")
+    return evaluated(listings.grid(text, start, items(), n, 1, symmetric))

@@ -1,16 +1,20 @@
 """Encodings, line ends and limits."""
 
-import gzip
 import io
 
 import pytest
 
+from sage_cpfactor import parse_matrix, read_matrix
 from sage_cpfactor._sage import QQ, ZZ, matrix
+from sage_cpfactor.reading import limits
 from sage_cpfactor.reading.limits import MAX_FILE_BYTES
-from sage_cpfactor.reading.text import grid
-from sage_cpfactor.reading.text.forms import matrix_from_stream, parse_matrix, read_matrix
+from sage_cpfactor.reading.sources import of_stream
 
 TEXT = "Größen\n;é;ü\né;1,5;\u20132\nü;\u20132;\xa03\n"
+
+
+def matrix_from_stream(stream):
+    return of_stream(stream).one("")
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
@@ -51,8 +55,6 @@ def test_code_pages_that_disagree_are_named():
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (gzip.compress(b"1", mtime=0), "gzip"),
-        (b"PK\x03\x04", "CSV"),
         (b"1 2\n2\x003", "line 2, column 2: the control character"),
         ("1 2\n2 35".encode("utf-16")[:-1], "line 2, column 4: the file is cut short"),
     ],
@@ -92,7 +94,7 @@ def test_large_files_and_endless_streams_are_refused(tmp_path):
         ("%%MatrixMarket matrix coordinate real general\n999999 999999 0", "2,000 rows"),
         ("1e999999999", "100,000 digits"),
         ("[[" + "1" * 100_001 + "]]", "100,000 digits"),
-        ("[[[1]]]", "nested"),
+        ("[" * 15 + "1" + "]" * 15, "nested"),
         ("[" * 100_000, "nested"),
         ('{"a":' * 100_000, "nested"),
     ],
@@ -104,7 +106,7 @@ def test_limits(text, message):
 
 
 def test_exponents_cannot_fill_the_memory(monkeypatch):
-    monkeypatch.setattr(grid, "MAX_TOTAL_DIGITS", 250_000)
+    monkeypatch.setattr(limits, "MAX_TOTAL_DIGITS", 250_000)
     with pytest.raises(ValueError, match="digits in all"):
         parse_matrix("1e99999 1e99999\n1e99999 1e99999")
 

@@ -8,8 +8,8 @@ import pytest
 import scipy.io
 import scipy.sparse
 
+from sage_cpfactor import parse_matrix
 from sage_cpfactor._sage import QQ, latex, matrix
-from sage_cpfactor.reading.text.forms import parse_matrix
 from sage_cpfactor.reading.values import RoundedInputWarning
 
 pytestmark = pytest.mark.filterwarnings("error::sage_cpfactor.inputs.RoundedInputWarning")
@@ -150,9 +150,6 @@ def test_texts_with_one_valid_reading(text, rows):
         ("1,234;0\n0;1", r"'1,234' could be 617/500 \(with decimal commas\) or 1234 \(with decimal points\)"),
         ("1.234;0\n0;1", "could be 617/500 .* or 1234"),
         ('"1,234",0\n0,1', "could be 617/500 .* or 1234"),
-        ('{"A": [[1]], "B": [[2]]}', "could be 'A' or 'B'"),
-        ('{"matrix": [[1]], "matrix": [[2]]}', "could be 'matrix' or 'matrix'"),
-        (r"\begin{matrix}1\end{matrix} \begin{matrix}2\end{matrix}", "column 29: a second .* line 1, column 1"),
     ],
 )
 def test_ambiguity_names_both_readings(text, message):
@@ -184,12 +181,9 @@ def test_ambiguity_names_both_readings(text, message):
         ("1,5;0\n0;2.5", 2, 3, "decimal comma"),
         (" a b\nb 1 2\na 2 3", 1, 2, "another order"),
         (",a,b\nb,1,2\na,2,3", 2, 3, "must be symmetric"),
-        (",a,b\na,1,2\nb,2,3\nTotal,3,5", 4, 1, "the row 'Total' has no column"),
-        (",a,b,Total\na,1,2,3\nb,2,3,5", 2, 7, "the column 'Total' has numbers"),
         (",a,b\na,1,2\nb,2,3\nb,2,3", 4, 1, "'b' is used twice"),
         (",a,b\na,1,\nb,2,", 1, 4, "the column 'b' is empty"),
         ("a,b\na,1,2\nb,3,4", 2, 5, "must be symmetric"),
-        ("1 sqrt(2) sqrt(3)\nsqrt(2) 1 0\nsqrt(3) 0 1", 1, 3, "not a number"),
         ("1,a,b\na,1,0\nb,0,1", 1, 3, "'a' is not a number"),
         (",a,b,c\na,4,1,n.a.\nb,1,4,n.a.\nc,n.a.,n.a.,n.a.", 4, 1, "'c' has no numbers"),
         (",a,b,c\na,,,\nb,0.5,,\nc,0.3,0.2,", 1, 1, "must include the diagonal"),
@@ -202,26 +196,18 @@ def test_ambiguity_names_both_readings(text, message):
         (",a,b\na,1,2\nb,2,NaN", 3, 5, "'NaN' is not a number"),
         (",0,1\n0,1,2\n1,3,4", 2, 5, "must be symmetric"),
         ("1\n2 3\n- - -", 3, 1, "not a number"),
-        ("A = 1/2 *\n1 2\n2 3", 1, 1, "not a number"),
         (",a,b,c\nb,1\nc,2,3", 1, 1, "must include the diagonal"),
         (r"\begin{matrix}1{,}000\end{matrix}", 1, 15, "not a number"),
-        ("1.0e+03 *\n1 2\n2 3", 1, 9, "not a number"),
         ("[[1, 2],\n [2, true]]", 2, 6, "'true' is not a number"),
         ("[[1, 2], [2, 3]", 1, 1, "never closed"),
         ("[[1, 2], [2, 3}]", 1, 15, "expected ']'"),
-        ("[[1, 2], [2, 3]] / 2", 1, 18, "follows the matrix"),
-        ("[[1]]\n[[2]]", 2, 1, "follows the matrix"),
-        ("{{1, 2}, {2, 3}} // Inverse", 1, 18, "follows the matrix"),
-        ("[[1, 2], [2, 1 + 1]]", 1, 14, "not a number"),
+        ("{{1, 2}, {2, 3}} // Inverse", 1, 18, "not a number times"),
         ("matrix(QQ, 2, 3, [1, 2, 2, 3])", 1, 18, "2 by 3"),
-        (str(np.eye(40, dtype=int)), 1, 9, "truncated"),
-        (repr(np.eye(40, dtype=int)), 1, 18, "truncated"),
+        (str(np.eye(40, dtype=int)), 4, 2, "truncated"),
+        (repr(np.eye(40, dtype=int)), 4, 8, "truncated"),
         ('{"A": [[1, 2],\n [2, null]]}', 2, 6, "'null' is not a number"),
         ('{"A": [[1, 2] [2, 3]]}', 1, 15, "not valid JSON"),
-        (r"\frac{1}{2}\begin{pmatrix}1\end{pmatrix}", 1, 12, "before the matrix"),
-        (r"A = -\left(\begin{matrix}1\end{matrix}\right)", 1, 12, "before the matrix"),
-        (r"\begin{pmatrix}2\end{pmatrix}^{-1}", 1, 30, "after the matrix"),
-        (r"\begin{pmatrix}1 & \sqrt2 \\ \sqrt2 & 1\end{pmatrix}", 1, 20, "not a number"),
+        (r"\begin{pmatrix}2\end{pmatrix}^{-1}", 1, 30, "not a number times"),
         (r"\begin{pmatrix}1\frac12\end{pmatrix}", 1, 16, "not a number"),
         (MARKET + "2 2 2\n1 1 5", 2, 1, "promises 2 entries"),
         (MARKET + "2 2 1\n3 1 5", 3, 1, "from 1 to 2"),
@@ -235,7 +221,7 @@ def test_faults_are_located(text, line, column, message):
         parse_matrix(text)
 
 
-@pytest.mark.parametrize("form", ["2 * {}", "inv({})", "matrix(GF(3), {})", "-{}", "B = 2 *\n{}", "{}.inverse()"])
+@pytest.mark.parametrize("form", ["2 + {}", "inv({})", "matrix(GF(3), {})", "c*{}", "B = I -\n{}", "{}.inverse()"])
 def test_operations_are_not_dropped(form):
     for literal in (LISTS, LISTS.replace("], ", "],\n"), f"[\n{PLAIN}]"):
         with pytest.raises(ValueError, match="line"):

@@ -6,8 +6,8 @@ import re
 
 import pytest
 
+from sage_cpfactor import parse_matrix
 from sage_cpfactor._sage import QQ, latex, matrix
-from sage_cpfactor.reading.text.forms import parse_matrix
 
 PIECES = [
     *"0123456789 \t\n,;.-+/eE[]{}()\"'#%&|\\*:=x\u2212\xa0\x00\ud800é²٣",
@@ -101,7 +101,8 @@ def test_any_text_gives_a_matrix_or_a_located_error(seed):
         try:
             B = parse_matrix(text)
         except ValueError as error:
-            place = re.match(r"(?:the entry at )?line (\d+), column \d+", str(error))
-            assert place and int(place[1]) <= text.count("\n") + 1 and len(str(error)) < 400, text
+            place = re.match(r"(?:matrix .*?: )?(?:the entry at )?line (\d+), column \d+", str(error))
+            is_located = place and int(place[1]) <= text.count("\n") + 1
+            assert (is_located or "parse_matrices" in str(error)) and len(str(error)) < 400, text
         else:
             assert B.is_symmetric() and B.base_ring() is QQ, text

@@ -2,19 +2,12 @@
 
 from collections import Counter
 
-from ...display import brief
-from ..limits import MAX_ORDER, ORDER_EXCEEDED
-from .grid import Grid, Row, fault, is_word
+from ....display import brief
+from ...limits import MAX_ORDER, ORDER_EXCEEDED
+from ..cells import is_numeric, is_word, plain_label
+from ..grid import Grid, Row, fault
 
 _HEADING_LINES = 5  # how far above the first entries a heading may be
-
-
-def _name(cell: str) -> str:
-    return cell.strip("*_`'\" ").casefold()
-
-
-def _is_numeric(cell: str) -> bool:
-    return any(map(str.isdigit, cell)) and not is_word(cell)
 
 
 def _cell(row: Row, j: int) -> str:
@@ -29,11 +22,11 @@ def _respelled(columns: list[str], rows: list[str]) -> bool:
 
 def contradiction(text: str, others: list[Row], labels: list[str], spaced: bool, triangle: bool) -> ValueError | None:
     """Why a line outside a block with these row labels shows that it is not the matrix, or not in its order."""
-    names, n = list(map(_name, labels)), len(labels)
-    known, starts = set(names), Counter(_name(row.entries()[0]) for row in others)
+    names, n = list(map(plain_label, labels)), len(labels)
+    known, starts = set(names), Counter(plain_label(row.entries()[0]) for row in others)
     for row in others:
-        cells = list(map(_name, row.entries()))
-        if triangle and sum(map(_is_numeric, cells)) == n + 1 and all(map(_is_numeric, cells[-n - 1 :])):
+        cells = list(map(plain_label, row.entries()))
+        if triangle and sum(map(is_numeric, cells)) == n + 1 and all(map(is_numeric, cells[-n - 1 :])):
             return fault(text, row.offset(text), "this could be a remark, or a further row: rename or remove it")
         shared = sum(cell in known for cell in cells)
         if spaced:
@@ -57,23 +50,23 @@ def grid(text: str, rows: list[Row]) -> Grid | None:
     None unless most rows, all full, are named in a heading. No number and no label may be left over, since it could
     belong to a row or a column that was lost.
     """
-    numeric = [k for k, row in enumerate(rows) if any(map(_is_numeric, row.cells))]
+    numeric = [k for k, row in enumerate(rows) if any(map(is_numeric, row.cells))]
     if not numeric:
         return None
     above, body, below = rows[: numeric[0]], rows[numeric[0] : numeric[-1] + 1], rows[numeric[-1] + 1 :]
-    if len({sum(map(_is_numeric, row.cells)) for row in body}) > 1 or not (found := _heading(above, body)):
+    if len({sum(map(is_numeric, row.cells)) for row in body}) > 1 or not (found := _heading(above, body)):
         return None
     if len(body) > MAX_ORDER:
         raise fault(text, body[MAX_ORDER].offset(text), ORDER_EXCEEDED)
     heading, key = found
-    names = list(map(_name, heading.cells))
+    names = list(map(plain_label, heading.cells))
     for row in above + below:
-        if row is not heading and (label := _cell(row, key)) and _name(label) in names[:key] + names[key + 1 :]:
+        if row is not heading and (label := _cell(row, key)) and plain_label(label) in names[:key] + names[key + 1 :]:
             raise fault(text, row.offset(text, key), f"the row {brief(label)!r} has no numbers")
     places: dict[str, int] = {}
     for row in body:
         label = _cell(row, key)
-        if not label or (name := _name(label)) not in names:
+        if not label or (name := plain_label(label)) not in names:
             raise fault(text, row.offset(text, key), f"the row {brief(label)!r} has no column with that label")
         if name in places or names.count(name) > 1:
             raise fault(text, row.offset(text, key), f"the label {brief(label)!r} is used twice")
@@ -84,7 +77,7 @@ def grid(text: str, rows: list[Row]) -> Grid | None:
         if label and not any(_cell(row, j) for row in body):
             raise fault(text, heading.offset(text, j), f"the column {label!r} is empty")
         for row in body if j not in order else []:
-            if _is_numeric(_cell(row, j)):
+            if is_numeric(_cell(row, j)):
                 raise fault(text, row.offset(text, j), f"the column {label!r} has numbers, but no row with that label")
     return Grid(text, [[_cell(row, j) for j in order] for row in body], lambda i, j: body[i].offset(text, order[j]))
 
@@ -93,13 +86,13 @@ def _heading(above: list[Row], body: list[Row]) -> tuple[Row, int] | None:
     """The line that names most rows, and the column that holds their names."""
     keys = [j for j, cell in enumerate(body[0].cells) if is_word(cell)][:_HEADING_LINES]
     for heading in reversed(above[-_HEADING_LINES:]):
-        names = {_name(cell) for cell in heading.cells if is_word(cell)}
+        names = {plain_label(cell) for cell in heading.cells if is_word(cell)}
         for key in keys:
-            labels = [_name(_cell(row, key)) for row in body]
+            labels = [plain_label(_cell(row, key)) for row in body]
             # A heading without a corner does not line up with its columns.
             if (
                 2 * sum(label in names for label in labels) > max(len(body), 2)
-                and _name(_cell(heading, key)) not in labels
+                and plain_label(_cell(heading, key)) not in labels
             ):
                 return heading, key
     return None

@@ -7,34 +7,18 @@ entries is found from its last row upwards, and every line outside it has to be 
 import re
 from collections.abc import Iterator
 
-from ...display import brief
-from ..limits import MAX_ORDER, ORDER_EXCEEDED
-from .grid import Row, check_order, entries, fault, is_word, misshapen
+from ....display import brief
+from ...entries import is_factor
+from ...limits import MAX_ORDER, ORDER_EXCEEDED
+from ..cells import DOTS, STARS, census, is_label, is_title, is_word
+from ..grid import Row, check_order, entries, fault, misshapen
 from .labels import contradiction
-
-_R_LABEL = re.compile(r"\[\d*,\d*\]")
-
-
-def _is_label(cell: str) -> bool:
-    return is_word(cell) or bool(_R_LABEL.fullmatch(cell))
-
-
-def _census(cells: list[str]) -> tuple[int, int]:
-    """How many cells are words, and how many are numbers or attempts at one."""
-    words = [_is_label(cell) for cell in cells if any(map(str.isalnum, cell))]
-    return sum(words), len(words) - sum(words)
-
-
-def is_title(cells: list[str]) -> bool:
-    """Whether these are words, rather than a row with one faulty entry, or a factor for what follows."""
-    words, numbers = _census(cells)
-    return words >= min(max(numbers, 1), 2) and cells[-1] != "*"
 
 
 def _is_footnote(row: Row) -> bool:
-    words, numbers = _census(row.cells)
+    words, numbers = census(row.cells)
     first = row.entries()[row.indent()]
-    return words + (": " in first) > numbers and (_is_label(first) or first.startswith(("[", "(", "*")))
+    return words + (": " in first) > numbers and (is_label(first) or first.startswith(("[", "(", "*")))
 
 
 def _is_size(row: Row, n: int) -> bool:
@@ -74,13 +58,15 @@ def blocks(
             if end < len(rows) and (n == 1 or (shape == "a lower triangle" and _continues(rows[end], n + labelled))):
                 continue
             labels = [row.entries()[0] for row in rows[end - n : end]]
-            if not labelled and all(map(_is_label, labels)):
+            if not labelled and all(map(is_label, labels)):
                 continue
             if not labelled and not labels[0] and n > 2 and block[0].entries() == labels:
                 message = "these could be labels or entries: put a letter in each label"
                 doubts.append(fault(text, block[0].offset(text, 1), message))
                 continue
             frame = _frame(text, above, labels if labelled else None, n, shape, spaced)
+            if frame is None and labelled and shape == "a square" and _is_index(labels, rows[end - n : end]):
+                frame = _frame(text, above, None, n, "a square", True)
             if frame is None:
                 continue
             others = above + rows[end:] + comments
@@ -97,6 +83,12 @@ def blocks(
     return found
 
 
+def _is_index(labels: list[str], rows: list[Row]) -> bool:
+    """Whether the rows are numbered from 0 or 1, with no heading. A symmetric matrix that lost its last row is not."""
+    cells = [row.entries() for row in rows] if _counts(labels, (0, 1)) else []
+    return any(cells[i][j] != cells[j][i] for i in range(len(cells)) for j in range(i))
+
+
 def _shapes(rows: list[Row]) -> Iterator[tuple[str, int]]:
     """The shapes that end in the last row, with their orders."""
     widths = [row.width for row in reversed(rows)]
@@ -109,7 +101,7 @@ def _shapes(rows: list[Row]) -> Iterator[tuple[str, int]]:
     if n == 1:
         height = next((k for k, width in enumerate(widths) if width != k + 1), len(widths))
         # The top line may be a title or a size line that happens to have the next width.
-        yield from (("an upper triangle", k) for k in (height, height - 1) if k > 1 and _census(rows[-k].entries())[1])
+        yield from (("an upper triangle", k) for k in (height, height - 1) if k > 1 and census(rows[-k].entries())[1])
 
 
 def _continues(row: Row, width: int) -> bool:
@@ -119,6 +111,8 @@ def _continues(row: Row, width: int) -> bool:
 
 def _frame(text: str, above: list[Row], labels: list[str] | None, n: int, shape: str, spaced: bool) -> str | None:
     """Describe the lines above a block of order n and its row labels, or return ``None`` if they could be data."""
+    if labels and len(above) > 1 and above[-1].width == 1 and above[-2].entries()[-n:] == labels:
+        above = above[:-1] if is_label(above[-1].cells[-1]) else above  # pandas gives the name of the index a line
     heading = above[-1].entries() if above else []
     columns = heading[-n:] if len(heading) in (n, n + 1) else []
     description = ""
@@ -126,7 +120,7 @@ def _frame(text: str, above: list[Row], labels: list[str] | None, n: int, shape:
         return None
     if labels is not None:
         description = " with row labels"
-        if len(heading) == n + 1 and columns == labels and _census(heading[:1])[1]:
+        if len(heading) == n + 1 and columns == labels and census(heading[:1])[1]:
             return None  # with a number in the corner, these are rather entries that cannot be read
         if columns != labels and sorted(columns) == sorted(labels):
             raise fault(text, above[-1].offset(text), "the columns are labelled in another order than the rows")
@@ -142,12 +136,12 @@ def _frame(text: str, above: list[Row], labels: list[str] | None, n: int, shape:
         return None
     description += " after a line with its size" * len(sizes)
     names = heading if labels is None else heading[1:]
-    if shape != "a square" and not spaced and len(names) == n + 1 and all(map(_is_label, names)):
+    if shape != "a square" and not spaced and len(names) == n + 1 and all(map(is_label, names)):
         message = f"there are {n + 1} column labels for a triangle of order {n}: it must include the diagonal"
         raise fault(text, above[-1].offset(text), message)
     if titles and n == 1 and labels is None and re.search(r"\d", "".join(titles[-1].cells)):
         return None
-    if titles and shape == "an upper triangle" and _census(titles[-1].cells)[1]:
+    if titles and shape == "an upper triangle" and census(titles[-1].cells)[1]:
         return None if _continues(titles[-1], n + (labels is not None)) else description
     return description
 
@@ -155,7 +149,7 @@ def _frame(text: str, above: list[Row], labels: list[str] | None, n: int, shape:
 def _are_labels(text: str, labels: list[str], above: list[Row], spaced: bool) -> bool:
     """Whether the first cells of the rows are their labels. Numbers are so only under a heading that shows it."""
     n = len(labels)
-    if n > 1 and all(map(_is_label, labels)):
+    if n > 1 and all(map(is_label, labels)):
         return True
     if not above:
         return False
@@ -166,32 +160,35 @@ def _are_labels(text: str, labels: list[str], above: list[Row], spaced: bool) ->
     # A numeric heading without a corner is indented. Otherwise it is a first row that lacks an entry.
     open_corner = corner == [""] or (spaced and not corner and text[above[-1].start] in " \t")
     if n == 1:
-        return open_corner and ((_is_label(labels[0]) and _is_label(columns[0])) or columns == labels == ["0"])
-    if all(map(_is_label, columns)):
+        return open_corner and ((is_label(labels[0]) and is_label(columns[0])) or columns == labels == ["0"])
+    if all(map(is_label, columns)):
         return open_corner or _counts(labels, (0, 1)) or columns == labels
-    if columns == labels and (open_corner or (bool(corner) and _is_label(corner[0]))):
-        return _counts(labels) or any(map(_is_label, labels))
+    if columns == labels and (open_corner or (bool(corner) and is_label(corner[0]))):
+        return _counts(labels) or any(map(is_label, labels))
     return False
 
 
 def _ends_in_words(row: Row) -> bool:
-    words, numbers = _census(row.cells)
-    return words >= numbers and (_is_label(row.cells[-1]) or row.cells[-1] in ("=", ":"))
+    words, numbers = census(row.cells)
+    return words >= numbers and (is_label(row.cells[-1]) or row.cells[-1] in ("=", ":"))
 
 
 def _diagnosis(text: str, rows: list[Row]) -> ValueError:
     """Why there is no matrix in the rows, read from the top as a person would."""
     first = next((k for k, row in enumerate(rows) if not _ends_in_words(row)), 0)
-    if first and _census(rows[first - 1].cells)[1]:
+    if first and census(rows[first - 1].cells)[1]:
         first -= 1
     rows = rows[first:]
-    if 2 * sum(_is_label(row.entries()[0]) for row in rows) > max(len(rows), 2):
+    if 2 * sum(is_label(row.entries()[0]) for row in rows) > max(len(rows), 2):
         rows = [row.without(1) for row in rows]
     for row in rows:
         for j, cell in enumerate(row.entries()):
-            if _is_label(cell) or (cell and not any(map(str.isdigit, cell))):
+            if is_label(cell) or (cell and not any(map(str.isnumeric, cell)) and cell not in DOTS | STARS):
                 return fault(text, row.offset(text, j), f"{brief(cell)!r} is not a number such as 12, -3/7 or 1.5e-3")
     head = rows[0].entries()
+    if len(rows) > 2 and len(head) == 1 and is_factor(head[0]) and all(row.width == len(rows) - 1 for row in rows[1:]):
+        message = f"{brief(head[0])!r} is not the order of the matrix below it: if it is a factor, put * after it"
+        return fault(text, rows[0].offset(text), message)
     sized = len(rows) > 1 and len(head) == 2 and head[0] == head[1] and re.fullmatch("[0-9]{1,9}", head[0])
     if sized and rows[1].width > 2 and int(head[0]) > MAX_ORDER:
         return fault(text, rows[0].offset(text), ORDER_EXCEEDED)

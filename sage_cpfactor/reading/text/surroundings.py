@@ -1,0 +1,149 @@
+"""What the words around a matrix say: its name, a factor, or something that may change its value."""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
+from itertools import islice
+from operator import mul
+from typing import NamedTuple
+
+from ..._sage import AA, QQ
+from ...display import brief
+from .. import limits
+from ..arithmetic import Arithmetic
+from ..digits import copy_mark
+from ..entries import factor, is_factor
+from ..found import Reading
+from ..scalars import TOO_LARGE
+from ..values import zero_matrix
+from .cells import SPARE
+from .grid import fault
+
+PROMPT = (
+    r"(?:(?:sage:|\w{0,9}(?::\d+)?>{1,3}|\?(?= )|i\d+ :|\(%[io]\d+\)|%\d+ =|return\b"
+    r"|(?:In|Out) ?\[\d+\](?://\w+Form)? ?(?::=|[:=]))[ \t]*)"
+)
+NAME = r"[^\W\d][\w.]{0,80}"
+ASSIGNS = r"(?::?=(?!=)|<-)"
+
+_END = r"[ \t,;]*$"  # a spreadsheet pads a line with separators
+_NAMED = re.compile(rf"^[ \t]*(?:\$({NAME})|{PROMPT}?({NAME})[ \t]*(?::|{ASSIGNS}[^=\n]{{0,80}})){_END}", re.MULTILINE)
+_FACTOR_LINE = re.compile(
+    rf"""^[ \t]*(?:
+        (?:{NAME}[ \t]*{ASSIGNS}[ \t]*)? (?P<times>[^=\s][^=\n]{{0,80}}?[*×·⋅])
+      | {NAME}[ \t]*{ASSIGNS}[ \t]* (?P<worded>[^=\s][^=\n]{{0,80}}?)[ ](?:x|times)
+      | {NAME}[ \t]*{ASSIGNS}[ \t]* (?P<sign>[-+])
+      | Common[ ]scale[ ]factor(?:[ ]is|[ ]?[:=])?[ \t]* (?P<common>\S{{1,80}})
+      | (?P<after>(?:[*/×÷·⋅]|x(?=[ ]?10\^))[^=\n]{{1,80}}?)
+    ){_END}""",
+    re.MULTILINE | re.VERBOSE,
+)
+_ASSIGNED = re.compile(rf"({NAME})[^\w=]{{0,3}}{ASSIGNS}[ \t]*([^=]{{1,200}}?)[ \t,;:]*\Z")
+_DANGLING = re.compile(r"(?:[^-+*/ ]|\A) ?[-+*/×·(]\Z")
+# Names that a number above a table is likely to have, when it is no factor.
+_PARAMETER = re.compile(
+    r"[nNkKrdtp]|[α-ω]|alpha|beta|gamma|delta|eps(?:ilon)?|lambda|mu|rho|tau|theta"
+    r"|tol(?:erance)?|det(?:erminant)?|trace"
+)
+_MATRIX_NAME = re.compile(r"[A-ZΑ-Ωamq](?:_?\d+|_\w+)?|(?i:.*(?:mat(?:rix)?|cov|corr?|sigma|gram|ans)\d*)")
+_SYMBOLIC = re.compile(r"-?(?:\(?\d+ ?/ ?\S+|\\frac\S+|\d*[a-zα-ω]|\\[a-z]+)")  # such as 1/n
+_NUMBER = r"[-+($]*(?:\.?\d|√|sqrt|\\[dt]?frac|\\sqrt|[¼-¾⅐-⅞])"
+_SCALING = re.compile(
+    rf"""(?<![\w*])(?<!\d[ ])(?:[x×*·]|\\times)[ ]?
+            (?:10[ ]?(?:\^|\*\*|[⁻⁰¹²³⁴-⁹])|1(?:\.0*)?e[-+]?\d|1[,. ]?00+\b|0?\.0*1\b|1/\d)
+      | [(\[][ ]?(?:[x×*/÷][ ]?{_NUMBER}[^\s)\]]*|10\^\S+|1e[-+]?\d+)[ ]?[)\]]
+      | (?<![\d][ ])(?<!\\)\b(?:times|(?:multipl|divid|scal|rescal)\w+[ ](?:\w+[ ]){{0,3}}(?:by|with|through)
+            |(?:factor|units|multiples)[ ]of|(?:scal\w+|common|overall)[ ]factor)[ ]+
+            (?:a[ ]factor[ ](?:of[ ])?)?{_NUMBER}
+      | \b(?:scal(?:e|ing)|(?:pre)?factor|multiplier|denominator|divisor)[ ]?(?:is[ ]|[:=,;\t]+)[ \t]*{_NUMBER}
+      | (?:\d[ ]times|\bminus|\bnegative[ ]of|\btwice|\bhalf[ ]of)
+            (?:[ ]the[ ]\w+(?:[ ]matrix|[ ]table)?)?[ :,;]*$""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_OPERATION = re.compile(r"\W*(?:times|over|squared|cubed|inver\w+|mod(?:ulo)?|plus|minus|divided|multiplied)\b")
+_LINE = re.compile(r"\S.*")
+
+
+class Factor(NamedTuple):
+    """The texts on the two sides of a matrix, and where they are."""
+
+    before: str
+    after: str
+    start: int
+    end: int = 0
+
+
+def name_in(text: str, start: int, end: int) -> str:
+    """The name that the last line such as ``A =`` gives."""
+    named = [x for x in _NAMED.finditer(text, start, end) if x[1] or not x[0].rstrip(" \t,;")[-1].isdigit()]
+    return named[-1][1] or named[-1][2] if named else ""
+
+
+def factor_lines(text: str, start: int, end: int) -> Iterator[Factor]:
+    """The lines that are clearly a factor, such as ``1.0e+03 *``, ``A = -`` or ``/ 6``."""
+    for line in islice(_FACTOR_LINE.finditer(text, start, end), 2 * limits.MAX_ORDER):
+        before = line["times"] or line["worded"] or line["sign"] or line["common"] or ""
+        if is_factor(before, line["after"] or ""):
+            yield Factor(before, line["after"] or "", *line.span())
+
+
+def check_remarks(text: str, start: int, end: int, order: int | None = None) -> None:
+    """Refuse words that may give a factor. With an ``order``, they lead up to a matrix that has no name of its own."""
+    lines = list(islice(_LINE.finditer(text, start, end), 2 * SPARE))
+    named = order is None
+    for line in reversed(lines):
+        words = line[0][-300:].rstrip(" \t,;").strip('"')
+        assigned = _ASSIGNED.search(words) if "=" in words or "<-" in words else None
+        if assigned and not named and _DANGLING.search(assigned[2]):
+            advice = "work any operation into the entries"
+            raise fault(text, line.start(), f"{brief(words)!r} is not a number times the matrix: {advice}")
+        if _SCALING.search(words) or (assigned and not named and _may_be_factor(assigned[1], assigned[2], order)):
+            raise fault(
+                text,
+                line.start(),
+                f"{brief(words)!r} could be a factor of the matrix, or a remark: "
+                "write a factor as in '1/6 *' on the line before the matrix, and put # before a remark",
+            )
+        named = named or words.endswith("=")
+
+
+def check_sentence(text: str, start: int, end: int) -> None:
+    """Refuse words directly after a matrix that go on to change it."""
+    if _OPERATION.match(text, start, end):
+        words = brief(text[start:end].strip())
+        raise fault(text, start, f"{words!r} may change the value of the matrix: work it into the entries")
+    check_remarks(text, start, end)
+
+
+def _may_be_factor(name: str, value: str, order: int | None) -> bool:
+    if _PARAMETER.fullmatch(name) or value in (f"{order}×{order}", name in ("m", "size", "order") and str(order)):
+        return False
+    if _MATRIX_NAME.fullmatch(name):
+        return is_factor(value) or bool(_SYMBOLIC.fullmatch(value))
+    return is_factor(value) and not re.fullmatch(r"[\d.]+", value)
+
+
+def scaled(reading: Reading, text: str, factors: Sequence[Factor]) -> Reading:
+    """The matrix times the factors."""
+    for before, after, start, _ in factors:
+        A, arithmetic = reading.matrix, Arithmetic()
+        try:
+            c = factor(before, after, arithmetic)
+            # An element of AA takes the room of a thousand digits.
+            arithmetic.spend(reading.digits + A.nrows() ** 2 / 2 * (0.30103 * c.size if c.is_rational else 1000))
+        except ValueError as error:
+            raise fault(text, start, str(error)) from None
+        if c.is_rational and A.base_ring() is QQ:
+            B = A * c.value
+            if B.height() >= TOO_LARGE:
+                most = f"{limits.MAX_DIGITS:,}"
+                raise fault(text, start, f"with this factor an entry has more than {most} digits, which is the limit")
+            copy_mark(A, B, c.value)
+        else:
+            B = zero_matrix(A.nrows(), AA)
+            times = cache(partial(mul, c.value)) if A.base_ring() is QQ else partial(mul, c.value)
+            for i in range(A.nrows()):
+                for j in range(i + 1):
+                    B[i, j] = B[j, i] = times(A[i, j])
+        reading = reading._replace(matrix=B, digits=arithmetic.digits)
+    return reading
