@@ -1,6 +1,7 @@
 """Where ``--output`` puts its certificates."""
 
 import os
+import re
 import zlib
 from collections import Counter
 from pathlib import Path
@@ -12,9 +13,9 @@ from ..runtime.files import is_stream
 from .terminal import say
 
 
-def _certificate_name(file: str) -> str:
+def _certificate_name(file: str, part: str = "") -> str:
     """A name that the ending would make too long keeps its start, and a checksum."""
-    name = os.fsencode("stdin" if file == "-" else Path(file).name)
+    name = os.fsencode(("stdin" if file == "-" else Path(file).name) + (part and f".{part}"))
     stem = os.fsdecode(name) if len(name) <= 238 else f"{name[:229].decode(errors='ignore')}.{zlib.crc32(name):08x}"
     return f"{stem}.certificate.json"
 
@@ -30,6 +31,24 @@ def outputs(output: str | None, files: list[str], others: list[str | None]) -> l
             raise ValueError(f"--output must be a folder here, but {output} is a file")
         paths[0].mkdir(exist_ok=True)
         paths = [paths[0] / _certificate_name(name) for name in files]
+    return _checked(paths, files, others)
+
+
+def outputs_of_parts(output: str, file: str, names: list[str], taken: list[str]) -> list[Path]:
+    """The same for a file with several matrices of these ``names``. The ``taken`` paths must be left alone."""
+    folder = Path(output)
+    if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in (".json", ".tex")):
+        raise ValueError(f"{file} holds {len(names)} matrices, so --output must be a folder, and {output} is none")
+    folder.mkdir(exist_ok=True)
+    # A name comes from the file, so it may hold a slash, or differ from another only in what a disk ignores.
+    if not all(re.fullmatch(r"[\w.-]+", name, re.ASCII) for name in names) or len({*map(str.lower, names)}) < len(
+        names
+    ):
+        names = [str(k + 1) for k in range(len(names))]
+    return _checked([folder / _certificate_name(file, name) for name in names], taken, [])
+
+
+def _checked(paths: list[Path], files: list[str], others: list[str | None]) -> list[Path]:
     written = [*paths, *(Path(name) for name in others if name)]
     uses = Counter(path.resolve() for path in written) + Counter({Path(name).resolve() for name in files})
     for path in written:

@@ -3,10 +3,12 @@
 import hashlib
 import json
 import os
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from .._sage import ZZ, Matrix, Scalar
+from .._sage import AA, QQ, ZZ, Matrix, Scalar
+from ..algebra.embeddings import over
 from ..certificates import documents, loading, storage
 from ..certificates.base import Certificate
 from ..certificates.factorization import CPFactorization
@@ -14,10 +16,21 @@ from ..certificates.storage import Document, member
 from ..errors import NoIntegralFactorization, Undecided
 from ..integral.rounding import integral_factorization
 from ..runtime.budget import Budget
+from ..runtime.isolation import interruptible
 from ..runtime.parallel import attempt
 from .terminal import explain
 
 _NO_INTEGRAL = "no integral factorization"
+
+
+class Source(NamedTuple):
+    """A file, and the name of one of its matrices if it has several."""
+
+    file: str
+    name: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.file}: matrix {self.name}" if self.name else self.file
 
 
 def certificate_of(outcome: Any) -> Certificate | None:
@@ -34,8 +47,9 @@ def verdict_of(outcome: Any) -> str:
     return "undecided" if isinstance(outcome, Undecided) else "error"
 
 
-def to_line(name: str, outcome: Any, integral: bool, tolerance: Scalar) -> str:
-    document = storage.header("result") | {"file": name, "integral": integral, "verdict": verdict_of(outcome)}
+def to_line(source: Source, outcome: Any, integral: bool, tolerance: Scalar) -> str:
+    document = storage.header("result") | {"file": source.file} | ({"name": source.name} if source.name else {})
+    document |= {"integral": integral, "verdict": verdict_of(outcome)}
     document = documents.within(tolerance, document)
     if (certificate := certificate_of(outcome)) is not None:
         document["certificate"] = certificate._document()
@@ -45,12 +59,18 @@ def to_line(name: str, outcome: Any, integral: bool, tolerance: Scalar) -> str:
     return json.dumps(document) + "\n"
 
 
-def _key(name: str, integral: bool, tolerance: Any, rows: list[list[Any]]) -> bytes:
-    return hashlib.sha256(json.dumps([name, integral, tolerance, rows]).encode()).digest()
+def _key(source: Source, integral: bool, tolerance: Any, rows: list[list[Any]] | None) -> bytes:
+    """An irrational matrix has no ``rows`` here, since it can be written over many fields."""
+    return hashlib.sha256(json.dumps([*source, integral, tolerance, rows]).encode()).digest()
+
+
+def _is_about(certificate: Any, A: Matrix, budget: Budget) -> bool:
+    B = certificate._A if certificate._target is None else certificate._target
+    return B.nrows() == A.nrows() and interruptible(lambda: over(AA, B) == A, budget)
 
 
 class ResultsFile:
-    """An append-only file of results. A file counts as finished if it was decided, and still holds that matrix.
+    """An append-only file of results. A matrix counts as finished if it was decided, and its file still holds it.
 
     An answer for one tolerance is none for another.
     """
@@ -76,14 +96,15 @@ class ResultsFile:
     def _note(self, document: Document, offset: int) -> None:
         if "certificate" in document:
             rows = member(document["certificate"], "matrix", list)
-            name, integral = member(document, "file", str), member(document, "integral", bool)
-            self._offsets[_key(name, integral, document["certificate"].get("tolerance", "0"), rows)] = offset
+            source = Source(member(document, "file", str), member(document, "name", str) if "name" in document else "")
+            integral, tolerance = member(document, "integral", bool), document["certificate"].get("tolerance", "0")
+            is_rational = document["certificate"].get("field") == "QQ"
+            self._offsets[_key(source, integral, tolerance, rows if is_rational else None)] = offset
 
-    def finished(self, name: str, A: Matrix, timeout: float | None) -> Any:
-        """The stored outcome for this file, with its certificate verified again; None if there is none."""
-        offset = self._offsets.get(
-            _key(name, self._integral, str(self._tolerance), [[str(x) for x in row] for row in A.rows()])
-        )
+    def finished(self, source: Source, A: Matrix, timeout: float | None) -> Any:
+        """The stored outcome for this matrix, with its certificate verified again; None if there is none."""
+        rows = [[str(x) for x in row] for row in A.rows()] if A.base_ring() is QQ else None
+        offset = self._offsets.get(_key(source, self._integral, str(self._tolerance), rows))
         if offset is None:
             return None
         self._file.seek(offset)
@@ -92,6 +113,8 @@ class ResultsFile:
             with Budget() as budget:
                 stored = storage.checked(document["certificate"], ("factorization", "witness"))
                 certificate = loading.from_document(stored, budget)
+            if rows is None and attempt(partial(_is_about, certificate), A, timeout) is not True:
+                return None
             if self._integral and isinstance(certificate, CPFactorization):
                 if document.get("verdict") == _NO_INTEGRAL:  # which has no certificate, so the search must run again
                     outcome = attempt(lambda A, budget: integral_factorization(A, False, budget), A, timeout)
@@ -102,8 +125,8 @@ class ResultsFile:
             return None
         return certificate
 
-    def append(self, name: str, outcome: Any) -> None:
-        self._file.write(self._separator + to_line(name, outcome, self._integral, self._tolerance).encode())
+    def append(self, source: Source, outcome: Any) -> None:
+        self._file.write(self._separator + to_line(source, outcome, self._integral, self._tolerance).encode())
         self._file.flush()
         self._separator = b""
 
