@@ -4,7 +4,7 @@ from pathlib import Path
 
 from sage_cpfactor import cp_factorization, examples, is_copositive
 
-from . import copositivity, decisions, families, proofs, throughput, wild
+from . import copositivity, decisions, families, proofs, ranks, throughput, wild
 
 SECTIONS = {
     section.__name__: section
@@ -13,6 +13,7 @@ SECTIONS = {
         decisions.families,
         wild.wild,
         decisions.scale,
+        ranks.ranks,
         copositivity.copositivity,
         proofs.proofs,
         proofs.programs,

@@ -237,7 +237,7 @@ def _narrowed(A: Matrix, most: int | None, algorithm: str, seed: int, modest: bo
         verdict, found = decide(A, algorithm, True, seed, budget)
     if not isinstance(found, CPFactorization):
         return verdict, found
-    return True, Narrowing(found, blocks, seed, budget).run(most, min(2e5 * n, 3e7) if modest else inf)
+    return True, Narrowing(found, blocks, seed, budget).run(most, min(3e5 * n, 2e7) if modest else inf)
 
 
 def _within(

@@ -48,11 +48,11 @@ def _changed(rng, value, n):
     try:
         x = Fraction(value)
     except ValueError:
-        return rng.choice(["split", "eliminate", "semidefinite", "cliques"])
+        return rng.choice(["split", "eliminate", "semidefinite", "cliques", "rank", "schur", "edges", "zeros"])
     return str(rng.choice([0, -x, x + 1, x - 1, 2 * x, x / 2, x * Fraction(1001, 1000), x * Fraction(999, 1000)]))
 
 
-def _mutate_proof(rng, part, n):
+def mutate_proof(rng, part, n):
     """Somewhere within a list or an object, change a number, or drop, repeat or move an item."""
     keys = list(part) if isinstance(part, dict) else range(len(part))
     key = rng.choice(keys) if keys else None
@@ -63,7 +63,7 @@ def _mutate_proof(rng, part, n):
         for _ in range(rng.choice([0, 0, 1, 2])):
             part.insert(rng.randint(0, len(part)), json.loads(json.dumps(item)))
     elif isinstance(part[key], list | dict):
-        _mutate_proof(rng, part[key], n)
+        mutate_proof(rng, part[key], n)
     else:
         part[key] = _changed(rng, part[key], n)
 
@@ -75,7 +75,7 @@ def mutant(rng, document):
         i, j, step = rng.randrange(n), rng.randrange(n), Fraction(rng.choice([-1, -1, -1, 1]), 10 ** rng.randint(0, 30))
         B[i][j] = B[j][i] = str(Fraction(B[i][j]) + step)
     for _ in range(rng.choice([0, 1, 1, 2, 4])):
-        _mutate_proof(rng, document["proof"], n)
+        mutate_proof(rng, document["proof"], n)
     if rng.random() < 0.05:
         document["margin"] = rng.choice(["0", "-1/10", "1/1000000000000", "1", "2"])
     return document

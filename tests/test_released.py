@@ -18,6 +18,7 @@ WORKS = {
     "copositivity_proof": lambda proof: proof.verify() and proof.matrix() == examples.horn(),
     "factorization_within": lambda F: F.verify() and F.tolerance() * 10**4 == 1 and F.approximates() != F.matrix(),
     "witness_within": lambda W: W.verify() and W.tolerance() * 10**6 == 1 and W.proof().verify(),
+    "rank_proof": lambda proof: proof.verify() and proof.bounds() == (14, 14) and len(proof.factorization()) == 14,
     "not_copositive": lambda error: list(error.vector) == [2, 1],
     "undecided": lambda error: isinstance(error, Undecided) and "1 step" in str(error),
     "not_completely_positive": lambda error: error.witness.verify(),

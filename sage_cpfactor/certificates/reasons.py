@@ -8,8 +8,9 @@ from .._sage import QQ
 from ..algebra.matrices import from_rows
 from ..checks import rank
 from ..checks.rank import Part
-from ..display import latex_matrix, plural
+from ..display import plural
 from ..runtime.budget import Budget
+from . import typesetting
 
 _SHOWN_PARTS = 6
 _IN_LATEX = {"<W, A> = 0": r"$\langle W, A \rangle = 0$", "W": "$W$"}
@@ -24,14 +25,14 @@ def _witness(part: Part) -> Any:
     return from_rows([list(map(QQ, row)) for row in part["witness"]])
 
 
-def _reason(part: Part, is_whole: bool) -> str:
+def _reason(part: Part, is_whole: bool, origin: int) -> str:
     count = rank.bound([part])
     if part["rule"] == "rank":
         return f"it has {'' if is_whole else 'a submatrix of '}rank {count}, and each term has rank 1."
     if part["rule"] == "schur":
         return (
-            f"it has rank {count - 1}. Were there only that many terms, their sum would be known, "
-            "and it would be negative or too large at entry ({}, {}).".format(*part["entry"])
+            f"it has rank {count - 1}. Were there only that many terms on it, their sum would be known, and would be "
+            "negative or too large at entry ({}, {}) of the matrix.".format(*(i + origin for i in part["entry"]))
         )
     if part["rule"] == "edges":
         return (
@@ -40,23 +41,24 @@ def _reason(part: Part, is_whole: bool) -> str:
     zeros = rank.minimal_zeros(_witness(part), part["proof"], Budget(progress=False))
     return (
         "a copositive W has <W, A> = 0, so each vector of a factorization is a zero of W. "
-        f"Such a vector is a sum of minimal zeros, of which W has {len(zeros)}. "
-        f"{plural(count, 'linear form')} {'is' if count == 1 else 'are'} positive at the matrix, and no zero of W "
-        "makes two of them positive, so each needs a term of its own."
+        f"The {len(zeros)} minimal zeros of W show that no zero makes more than one of {plural(count, 'linear form')} "
+        "positive. All of those are positive at the matrix, so each needs a term of its own."
     )
 
 
-def lower_bound(parts: list[Part], n: int, shown: int | None = _SHOWN_PARTS) -> list[str]:
-    """One sentence, and if there are several parts, one more for each."""
+def lower_bound(parts: list[Part], n: int, for_paper: bool = False) -> list[str]:
+    """One sentence, and if there are several parts, one more for each. A paper has them all, and counts from 1."""
+    shown, origin = (None, 1) if for_paper else (_SHOWN_PARTS, 0)
     opening = f"At least {rank.bound(parts)}: "
     if not parts:
         return [opening + "no factorization has fewer."]
     if len(parts) == 1 and (parts[0]["rule"] == "rank" or len(parts[0]["indices"]) == n):
-        return [opening + _reason(parts[0], len(parts[0]["indices"]) == n)]
+        return [opening + _reason(parts[0], len(parts[0]["indices"]) == n, origin)]
     lines = [opening + "no entry joins two of the following parts, so no term serves two, and their bounds add up."]
     for part in parts[:shown]:
-        indices = textwrap.shorten(", ".join(map(str, part["indices"])), 60 if shown else 10**9, placeholder=" ...")
-        lines.append(f"{rank.bound([part])} on the indices {indices}: {_reason(part, True)}")
+        indices = ", ".join(str(i + origin) for i in part["indices"])
+        indices = indices if for_paper else textwrap.shorten(indices, 60, placeholder=" ...")
+        lines.append(f"{rank.bound([part])} for the submatrix on {indices}: {_reason(part, True, origin)}")
     if shown and len(parts) > shown:
         lines.append(f"{rank.bound(parts[shown:])} in {plural(len(parts) - shown, 'further part')}.")
     return lines
@@ -87,12 +89,13 @@ def paragraph(proof: Any) -> str:
     """What follows the paragraph of the factorization."""
     first, *others = (
         re.sub(r"<W, A> = 0|\bW\b", lambda m: _IN_LATEX[m[0]], line)
-        for line in lower_bound(proof._parts, proof.matrix().nrows(), None)
+        for line in lower_bound(proof._parts, proof.matrix().nrows(), for_paper=True)
     )
     lines = [f"So the cp-rank of $A$ is at most {proof.bounds()[1]}. It is a{first[1:]}"]
     for part, line in zip(proof._parts, others or [""]):
         lines += ["", line] if line else []
         if part["rule"] == "zeros":
-            lines.append(f"Here\n\\[ W = {latex_matrix(_witness(part))} \\]")
-            lines.append("Its zeros and the forms were checked by computer, in exact arithmetic.")
-    return "\n".join([*lines, *["", "Indices count from 0."] * bool(others)]) + "\n"
+            block = typesetting._Paragraph(QQ)
+            checked = "Its zeros and the forms were checked by computer, in exact arithmetic.\n"
+            lines.append(block.text(f"Here\n{block.matrix('W', _witness(part))}{checked}"))
+    return "\n".join([*lines, *["", "Indices count from 1."] * bool(others)]) + "\n"

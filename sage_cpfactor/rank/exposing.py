@@ -41,6 +41,7 @@ def search(standing: Standing, budget: Budget) -> Iterator[None]:
     W = yield from _central(block, places, [v for _, v in standing.on_block(first=True)], budget)
     if W is None:
         return
+    standing.exposing = W
     e = [lcm(*standing.scales) // d for d in standing.scales]
     W = [[x * s * t for x, t in zip(row, e)] for row, s in zip(W, e)]
     steps = yield from patiently(partial(_branches, W, budget), budget)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..algebra.floats import Array
+from ..algebra.floats import Array, UnitDiagonal, direction
+from ..algebra.matrices import Rows
 from ..runtime.budget import Budget
 
 _MOST_WORK = 3e9  # multiplications in one step, whose systems are dense
@@ -11,19 +12,21 @@ _MOST_WORK = 3e9  # multiplications in one step, whose systems are dense
 class Equations:
     """X X^T = C, for a C of this rank whose zeros no column of X meets.
 
-    That the columns lie in the range of C follows, but only to half of the digits, so it is asked for too.
+    It follows that each column lies in the range of C, and is a zero of a copositive W that is orthogonal to C. But
+    that holds only to half of the digits, so both are asked for too.
     """
 
-    def __init__(self, C: Array, rank: int, budget: Budget) -> None:
+    def __init__(self, C: Array, rank: int, W: Array | None, budget: Budget) -> None:
         budget.spend(60 + len(C) ** 2 / 8)
-        self._C, self._budget, self._places = C, budget, np.nonzero(np.triu(C))
+        self._C, self._W, self._budget, self._places = C, W, budget, np.nonzero(np.triu(C))
         used = np.flatnonzero(C.diagonal())
         self._kernel = np.zeros((max(0, len(used) - rank), len(C)))
         if len(self._kernel):
             self._kernel[:, used] = np.linalg.eigh(C[np.ix_(used, used)])[1].T[: len(self._kernel)]
 
-    def _residual(self, X: Array) -> Array:
-        return np.concatenate([(X @ X.T - self._C)[self._places], (self._kernel @ X).ravel()])
+    def _residual(self, X: Array, i: Array, a: Array) -> Array:
+        slopes = [] if self._W is None else (self._W @ X)[i, a]
+        return np.concatenate([(X @ X.T - self._C)[self._places], (self._kernel @ X).ravel(), slopes])
 
     def _jacobian(self, X: Array, i: Array, a: Array) -> Array:
         """The derivatives by the entries (i, a) of X."""
@@ -35,7 +38,8 @@ class Equations:
         J[place[i], unknowns[:, None]] = X[:, a].T
         J[place[i, i], unknowns] *= 2
         in_range = self._kernel[:, None, i] * (np.arange(k)[:, None] == a)
-        return np.vstack([J[:-1], in_range.reshape(-1, len(i))])
+        slopes = J[:0] if self._W is None else self._W[np.ix_(i, i)] * (a == a[:, None])
+        return np.vstack([J[:-1], in_range.reshape(-1, len(i)), slopes])
 
     def _solved(self, J: Array, right: Array, damping: float) -> Array:
         """The damped least squares solution, by the smaller of its two systems."""
@@ -50,18 +54,17 @@ class Equations:
 
         This is Levenberg and Marquardt's method, projected.
         """
-        X = np.maximum(X, floor) * allowed
-        r, damping = self._residual(X), 0.3
+        X, (i, a) = np.maximum(X, floor) * allowed, np.nonzero(allowed)
+        r, damping = self._residual(X, i, a), 0.3
         errors = [np.linalg.norm(r)]
-        if len(r) * allowed.sum() * min(len(r), allowed.sum()) > _MOST_WORK:
+        if len(r) * len(i) * min(len(r), len(i)) > _MOST_WORK or (errors[0] and not len(i)):
             return None
         while errors[-1] > 2e-15 * len(X) and (len(errors) < 7 or errors[-1] < 0.7 * errors[-7]):
-            i, a = np.nonzero(allowed)
-            J = self._jacobian(X, i, a)
-            free = (X[i, a] > floor) | (r @ J < 0)
-            trial, i, a = X.copy(), i[free], a[free]
-            trial[i, a] = np.maximum(floor, X[i, a] - self._solved(J[:, free], r, damping * errors[-1] + 1e-13))
-            if np.linalg.norm(better := self._residual(trial)) < errors[-1]:
+            J, x, trial = self._jacobian(X, i, a), X[i, a], X.copy()
+            free = (x > floor) | (r @ J < 0)
+            x[free] -= self._solved(J[:, free], r, damping * errors[-1] + 1e-13)
+            trial[i, a] = np.maximum(floor, x)
+            if np.linalg.norm(better := self._residual(trial, i, a)) < errors[-1]:
                 X, r, damping = trial, better, damping / 3
             else:
                 damping *= 5
@@ -76,3 +79,11 @@ class Equations:
             moves -= self._solved(J, J @ moves, 1e-12)
         columns = self._budget.metered(range(X.shape[1]), 40)
         return [int((np.linalg.svd(moves[a == k], compute_uv=False) > 1e-6).sum()) for k in columns]
+
+
+def form_in_floats(W: Rows | None, scaling: UnitDiagonal) -> Array | None:
+    """W for the vectors at unit diagonal, with entries of about 1."""
+    if W is None:
+        return None
+    entries = [x << (s + t) for row, s in zip(W, scaling.shifts) for x, t in zip(row, scaling.shifts)]
+    return direction(entries).reshape(len(W), -1) * np.outer(scaling.mantissas, scaling.mantissas)

@@ -2,16 +2,18 @@
 
 from collections.abc import Generator, Iterator
 from itertools import count, islice
+from typing import Any
 
 import numpy as np
 
 from .._sage import QQ
 from ..algebra.floats import Array
+from ..algebra.matrices import Rows
 from ..runtime.budget import Budget
 from ..search.core.block import Block
 from ..search.core.schedule import patiently
 from ..search.rounding.reflections import MOST_CLIQUES, on_cliques, reflections
-from .fitting import Equations
+from .fitting import Equations, form_in_floats
 from .peeling import peeled
 from .standing import Standing
 
@@ -23,26 +25,30 @@ def search(standing: Standing, budget: Budget) -> Iterator[None]:
     if np.count_nonzero(block.scaling.matrix) > 2 * _MOST_ENTRIES:
         return
     cliques = yield from patiently(lambda: list(islice(block.maximal_cliques(), MOST_CLIQUES + 1)), budget, 1e6)
-    factors = _Factors(block, cliques, budget)
+    rng = np.random.default_rng(block.seed)
     for attempt in count():
         budget.report("fewer terms", f"attempt {attempt + 1}")
+        factors = _Factors(block, W := standing.exposing, cliques, rng, budget)
         if attempt % 2 == 0:
-            X = yield from factors.fresh(standing.width(factors.rng.random() if attempt % 4 else 0))
+            X = yield from factors.fresh(standing.width(rng.random() if attempt % 4 else 0))
         else:
             X = yield from factors.descent(factors.of(standing, attempt % 4 == 1), standing.aim, 2 + attempt // 3)
         if X is not None and X.shape[1] < standing.upper:
             most = min(standing.upper - 1, X.shape[1] * 4 // 3 + 1)
-            standing.offer((yield from peeled(block, factors.loosened(X), most, factors.rng, budget)))
+            standing.offer((yield from peeled(block, W, factors.loosened(X), most, rng, budget)))
         yield None
 
 
 class _Factors:
     """Float factors of one block, at unit diagonal."""
 
-    def __init__(self, block: Block, cliques: list[list[int]], budget: Budget) -> None:
-        self.rng, self._block, self._budget = np.random.default_rng(block.seed), block, budget
+    def __init__(
+        self, block: Block, W: Rows | None, cliques: list[list[int]], rng: np.random.Generator, budget: Budget
+    ) -> None:
+        self._rng, self._block, self._budget = rng, block, budget
         self._C, self._joined, self._cliques = block.scaling.matrix, np.array(block.Q, dtype=bool), cliques
-        self._equations = Equations(self._C, block.rank, budget)
+        self._W: Any = form_in_floats(W, block.scaling)
+        self._equations = Equations(self._C, block.rank, self._W, budget)
 
     def of(self, standing: Standing, first: bool) -> Array:
         terms = standing.on_block(first)
@@ -50,15 +56,22 @@ class _Factors:
         return images.T * np.sqrt([float(c * QQ(4) ** e) for (c, _), e in zip(terms, exponents)])
 
     def _widened(self, X: Array) -> Array:
-        """For each column, a maximal clique that holds its largest entries, and is otherwise random."""
+        """For each column, a maximal clique that holds its largest entries, and is otherwise random.
+
+        W is semidefinite on the support of each of its zeros, so it must be on that clique.
+        """
         self._budget.spend(30 + 15 * max(map(len, self._cliques)) + X.size / 10)
         columns, allowed = np.arange(X.shape[1]), np.zeros(X.shape, dtype=bool)
-        waiting = X + 1e-12 * (1 + self.rng.random(X.shape))
+        waiting = X + 1e-12 * (1 + self._rng.random(X.shape))
         while waiting.any():
             best = waiting.argmax(axis=0)
-            allowed[best, columns] |= waiting[best, columns] > 0
+            fits = waiting[best, columns] > 0
+            for a in self._budget.metered(columns[fits] if self._W is not None else (), 30):
+                support = [*np.flatnonzero(allowed[:, a]), best[a]]
+                fits[a] = np.linalg.eigvalsh(self._W[np.ix_(support, support)])[0] > -1e-12
+            allowed[best, columns] |= fits
             waiting[best, columns] = 0
-            waiting *= self._joined[:, best]
+            waiting *= self._joined[:, best] | ~fits
         return allowed
 
     def _fitted(self, X: Array, allowed: Array, floor: float = 0) -> Array | None:
@@ -82,7 +95,7 @@ class _Factors:
         self._budget.spend(100 + 10 * count + X.shape[1] ** 2 * (len(X) / 10000 + 0.02))
         lengths, X = np.linalg.norm(X, axis=0), X.copy()
         cosines = (X / lengths).T @ (X / lengths) - 2 * np.eye(len(lengths))
-        loss = lengths**2 * (1.001 - cosines.max(axis=0) ** 2) * np.exp(self.rng.normal(0, noise, len(lengths)))
+        loss = lengths**2 * (1.001 - cosines.max(axis=0) ** 2) * np.exp(self._rng.normal(0, noise, len(lengths)))
         gone = np.argsort(loss)[:count]
         for a in gone:
             cosines[:, a] = -2
@@ -95,7 +108,7 @@ class _Factors:
         values, vectors = (part[..., -self._block.rank :] for part in np.linalg.eigh(self._C))
         root = vectors * np.sqrt(np.abs(values))
         wanted = on_cliques(self._joined, self._cliques, np.zeros(len(root)), self._budget)
-        for U in islice(reflections(root, wanted, width, self.rng, self._budget, rigid=True), 19, 400, 20):
+        for U in islice(reflections(root, wanted, width, self._rng, self._budget, rigid=True), 19, 400, 20):
             X = wanted(root @ U)
             if np.abs(X - root @ U).max() < 1e-3:
                 break
@@ -109,6 +122,6 @@ class _Factors:
             if (fit := self._fitted(X, allowed, floor)) is not None:
                 return fit
         for _ in range(3):
-            fit = self._fitted(X + 0.05 * self.rng.random(X.shape), self._widened(X))
+            fit = self._fitted(X + 0.05 * self._rng.random(X.shape), self._widened(X))
             X = X if fit is None else fit
         return next((fit for least in (1e-3, 1e-6) if (fit := self._fitted(X, least < X)) is not None), X)

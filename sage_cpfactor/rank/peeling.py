@@ -16,12 +16,12 @@ import numpy as np
 from .._sage import QQ, Scalar
 from ..algebra.floats import Array, UnitDiagonal
 from ..algebra.linear import bit_size, kernel_basis, solve
-from ..algebra.matrices import Point, Rows, dot, primitive, spread
+from ..algebra.matrices import Point, Rows, dot, primitive, principal, spread
 from ..runtime.budget import Budget
 from ..search.core.block import Block
 from ..search.core.finding import Terms
 from ..search.core.grid import Grid
-from .fitting import Equations
+from .fitting import Equations, form_in_floats
 
 _DISTANCES = (0.2, 0.03, 3e-3, 2e-4, 1e-5, 1e-9)  # from a column to its rounding: the shortest that will do is taken
 _MOST_BITS = 8000
@@ -30,10 +30,10 @@ _Proposal = tuple[Scalar, Point, Array, int, float]  # a term, the other columns
 
 
 def peeled(
-    block: Block, X: Array, most: int, rng: np.random.Generator, budget: Budget
+    block: Block, W: Rows | None, X: Array, most: int, rng: np.random.Generator, budget: Budget
 ) -> Generator[None, None, Terms | None]:
-    """At ``most`` this many terms of the block, from its factor X."""
-    rest, terms = _Rest(block.Q, QQ.one(), block.scaling, budget), Terms()
+    """At ``most`` this many terms of the block, from its factor X. They are zeros of W, if that is known."""
+    rest, terms = _Rest(block.Q, QQ.one(), W, block.scaling, budget), Terms()
     coarsest = _DISTANCES[0]
     while X.shape[1]:
         if bit_size(rest.Q) > _MOST_BITS or len(terms) + X.shape[1] > most:
@@ -56,8 +56,9 @@ def peeled(
 class _Rest:
     """What is left of the block: ``unit`` times the integer matrix Q. Floats keep the scaling of the whole block."""
 
-    def __init__(self, Q: Rows, unit: Scalar, scaling: UnitDiagonal, budget: Budget) -> None:
-        self.Q, self._unit, self._scaling, self._budget = Q, unit, scaling, budget
+    def __init__(self, Q: Rows, unit: Scalar, W: Rows | None, scaling: UnitDiagonal, budget: Budget) -> None:
+        self.Q, self._unit, self._W, self._scaling, self._budget = Q, unit, W, scaling, budget
+        self._live = [i for i, row in enumerate(Q) if row[i]]
 
     def less(self, c: Scalar, v: Point, others: Array) -> "_Rest | None":
         """None unless that is positive where the other columns meet, and zero elsewhere."""
@@ -69,19 +70,19 @@ class _Rest:
             return None
         content = gcd(*entries) or 1
         Q = [[x // content for x in entries[i * n : (i + 1) * n]] for i in range(n)]
-        return _Rest(Q, self._unit * content / below, self._scaling, self._budget)
+        return _Rest(Q, self._unit * content / below, self._W, self._scaling, self._budget)
 
     def equations(self, rank: int) -> Equations:
         self._budget.spend(len(self.Q) ** 2 / 3)
         above, below, shifts = int(self._unit.numerator()), int(self._unit.denominator()), self._scaling.shifts
         rows = [[x and x * above / (below << (s + t)) for x, t in zip(row, shifts)] for row, s in zip(self.Q, shifts)]
-        return Equations(
-            np.array(rows) / np.outer(self._scaling.mantissas, self._scaling.mantissas), rank, self._budget
-        )
+        C = np.array(rows) / np.outer(self._scaling.mantissas, self._scaling.mantissas)
+        return Equations(C, rank, form_in_floats(self._W, self._scaling), self._budget)
 
     @cached_property
     def _kernel(self) -> list[Point]:
-        return kernel_basis(self.Q, len(self.Q), self._budget)
+        basis = kernel_basis(principal(self.Q, self._live), len(self._live), self._budget)
+        return [spread(v, self._live, len(self.Q)) for v in basis]
 
     def with_a_split(self, X: Array, rng: np.random.Generator) -> Array | None:
         """A factor that has two different columns in the place of one."""
@@ -89,21 +90,22 @@ class _Rest:
             a = int(np.argmax(np.count_nonzero(X, axis=0) + rng.random(X.shape[1]) * 2))
             turn = rng.uniform(-width, width, len(X))
             trial = np.column_stack([np.delete(X, a, axis=1), *(X[:, a] * (1 + s * turn) / 2**0.5 for s in (1, -1))])
-            fit = self.equations(len(X) - len(self._kernel)).fitted(trial, trial > 0)
+            fit = self.equations(len(self._live) - len(self._kernel)).fitted(trial, trial > 0)
             if fit is not None and (fit >= trial / 10).all() and np.abs(fit[:, -1] - fit[:, -2]).max() > 1e-4:
                 return fit
         return None
 
     def proposals(self, X: Array, coarsest: float, rng: np.random.Generator) -> Iterator[_Proposal]:
         """Terms near columns of X, those with the least freedom first."""
-        rank, used = len(X) - len(self._kernel), (X > 0).astype(int)
+        rank, used = len(self._live) - len(self._kernel), (X > 0).astype(int)
         independent = (np.linalg.svd(X, full_matrices=False)[2][:rank] ** 2).sum(axis=0) > 1 - 1e-9
         alone = used @ used.T == 1
         freedom = cache(lambda: self.equations(rank).freedoms(X, rng))
         for a in _order(used, independent, rng):
             x, support = X[:, a], np.flatnonzero(X[:, a]).tolist()
             entries = [(i, j) for i in support for j in support if alone[i, j]]
-            grid = Grid([*self._kernel, *self._ratios(entries)], support, self._scaling, self._budget)
+            slopes = [self._W[i] for i in support] if self._W else []
+            grid = Grid([*self._kernel, *self._ratios(entries), *slopes], support, self._scaling, self._budget)
             needed, tried = grid.dimension - bool(entries or independent[a]), set()
             # A column with too little freedom can still be a simple one.
             is_free = not needed or freedom()[a] >= needed
@@ -129,7 +131,8 @@ class _Rest:
         for i, j in entries:
             return self._unit * self.Q[i][j] / (v[i] * v[j]) if v[i] and v[j] else 0
         if lowers_rank:
-            value = dot(v, (y for (y,) in solve(self.Q, [v], self._budget) or ()))
+            u = [v[i] for i in self._live]
+            value = dot(u, (y for (y,) in solve(principal(self.Q, self._live), [u], self._budget) or ()))
             return self._unit / value if value > 0 else 0
         (image,), (exponent,) = self._scaling.images([v])
         weight = Fraction((x @ image / (image @ image)) ** 2) / Fraction(4) ** exponent

@@ -6,7 +6,7 @@ from typing import Any
 
 from .._sage import QQ, Matrix
 from ..algebra.embeddings import in_number_field
-from ..algebra.matrices import cleared, spread
+from ..algebra.matrices import Rows, cleared, spread
 from ..checks.rank import Part, bound
 from ..runtime.budget import Budget
 from ..search.core.block import Block
@@ -21,6 +21,7 @@ class Standing:
     def __init__(self, A: Matrix, indices: list[int], terms: Terms, part: Part, seed: int, budget: Budget) -> None:
         self.indices, self.terms, self.parts, self._first = indices, terms, [part], terms
         self.enough = 0  # a number of terms that would satisfy the caller
+        self.exposing: Rows | None = None  # a copositive matrix that is orthogonal to the block
         self._A, self._seed, self._budget = A, seed, budget
 
     @property
