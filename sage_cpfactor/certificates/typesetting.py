@@ -70,7 +70,7 @@ class _Paragraph:
 
     def number(self, formula: str, name: str) -> str:
         """The formula, or else this name for it."""
-        if latex_width(formula) <= 12:
+        if latex_width(formula) <= _LINE / 4:
             return formula
         self.add(f"The number ${name}$ is", [f"{name} = {formula}"])
         return name
@@ -189,7 +189,9 @@ def witness_paragraph(found: Any) -> str:
             f"counted from 1, and has the block\n{paragraph.matrix('W', found.matrix()[block, block], block)}"
         )
     value = paragraph.number(latex_number(found._worst_value()), r"\delta")
-    return paragraph.text(f"{statement}is copositive and ${pairing} = {value} < 0$.\n")
+    inequality = f"{pairing} = {value} < 0"
+    ending = f" ${inequality}$." if latex_width(inequality) <= _LINE / 2 else f"\n\\[ {inequality}. \\]"
+    return paragraph.text(f"{statement}is copositive and{ending}\n")
 
 
 def copositivity_paragraph(proof: Any) -> str:

@@ -24,10 +24,10 @@ def round_ticks(last: int, most: int = 8) -> list[int]:
     return list(range(0, last + 1, next(step for step in steps if step * most >= last)))
 
 
-def _png(picture: Any, options: dict[str, Any]) -> bytes:
+def _png(picture: Any) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "picture.png")
-        picture.save(str(path), **options)
+        picture.save(str(path))
         return path.read_bytes()
 
 
@@ -36,7 +36,9 @@ def _no_svg() -> None:
 
 
 def displayable(picture: Any, **options: Any) -> Any:
-    """The picture, able to show itself on a plain Python kernel too."""
-    picture._repr_png_ = partial(_png, picture, options)
+    """The picture, able to show itself on a plain Python kernel too. The ``options`` are defaults for ``save``."""
+    if options:  # an array of graphics has no place of its own for them
+        picture.save = partial(picture.save, **options)
+    picture._repr_png_ = partial(_png, picture)
     picture._repr_svg_ = _no_svg
     return picture

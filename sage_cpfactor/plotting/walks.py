@@ -70,7 +70,7 @@ def graph(distances: Sequence[int], edges: Sequence[tuple[int, int]], kinds: Seq
             picture += g.point(
                 chosen, color=colour, marker=marker, size=size, legend_label=kind, legend_color=INK, zorder=2
             )
-    ring = {"color": "white", "markeredgecolor": INK, "faceted": True, "size": 150 + 2 * size, "zorder": 1.5}
+    ring = {"color": "white", "markeredgecolor": INK, "faceted": True, "size": 150 + 2 * size, "zorder": 0}
     picture += g.point(places[0], legend_label="start", legend_color=INK, **ring)
     reach = max(distances) + 0.2
     picture.set_aspect_ratio(1)
