@@ -33,6 +33,13 @@ def _degenerate(rng):
     return [[*v, v[0], v[0] + v[-1], 0] for v in _sparse(rng)]
 
 
+def _edges(rng):
+    """Mostly edges of a graph, which may outnumber its vertices."""
+    n = rng.randint(4, 8)
+    supports = [rng.sample(range(n), rng.choice([1, 2, 2, 2, 2, 2, 2, 3])) for _ in range(rng.randint(n, 2 * n))]
+    return [[rng.randint(1, 3) * (i in support) for i in range(n)] for support in supports]
+
+
 def _book(rng):
     """Pages of one to three indices, which meet only in a spine of two or three."""
     spine, pages = rng.randint(2, 3), [rng.randint(1, 3) for _ in range(rng.randint(2, 4))]
@@ -66,7 +73,7 @@ def _circulant(rng):
 
 def factors(rng):
     while True:
-        vectors = [v for v in rng.choice([_sparse, _sparse, _degenerate, _book, _on_a_face, _circulant])(rng) if any(v)]
+        vectors = [v for v in rng.choice([_sparse, _edges, _degenerate, _book, _on_a_face, _circulant])(rng) if any(v)]
         if vectors:
             order = rng.sample(range(len(vectors[0])), len(vectors[0]))
             scales = [rng.choice([1, 1, 1, 2, 30]) for _ in order]

@@ -10,7 +10,7 @@ from ..checks import rank
 from ..checks.rank import Part
 from ..display import plural
 from ..runtime.budget import Budget
-from . import typesetting
+from .typesetting import Paragraph
 
 _SHOWN_PARTS = 6
 _IN_LATEX = {"<W, A> = 0": r"$\langle W, A \rangle = 0$", "W": "$W$"}
@@ -95,7 +95,7 @@ def paragraph(proof: Any) -> str:
     for part, line in zip(proof._parts, others or [""]):
         lines += ["", line] if line else []
         if part["rule"] == "zeros":
-            block = typesetting._Paragraph(QQ)
+            block = Paragraph(QQ)
             checked = "Its zeros and the forms were checked by computer, in exact arithmetic.\n"
             lines.append(block.text(f"Here\n{block.matrix('W', _witness(part))}{checked}"))
     return "\n".join([*lines, *["", "Indices count from 1."] * bool(others)]) + "\n"

@@ -56,7 +56,7 @@ def _listing(formulas: Iterable[str]) -> str:
     return f"\\par\\nopagebreak\\begingroup{shape}\n{lines}\\endgroup\\smallskip\n"
 
 
-class _Paragraph:
+class Paragraph:
     """A statement, and after it the listings of all that was too large to stand in it."""
 
     def __init__(self, field: Any) -> None:
@@ -124,7 +124,7 @@ def _decimal(x: Scalar) -> str:
     return "-" * (x < 0) + (f"{digits[:-places]}.{digits[-places:]}" if places else digits)
 
 
-def _opening(paragraph: _Paragraph, A: Matrix) -> str:
+def _opening(paragraph: Paragraph, A: Matrix) -> str:
     return "The matrix\n" + paragraph.matrix("A", A)
 
 
@@ -135,7 +135,7 @@ def _vector(entries: Sequence[str], sparse: bool) -> str:
     return " + ".join(f"{x} " * (x != "1") + rf"\mathbf{{e}}_{{{i}}}" for i, x in nonzero) or "0"
 
 
-def _terms(paragraph: _Paragraph, F: Any) -> str:
+def _terms(paragraph: Paragraph, F: Any) -> str:
     """The end of the sentence that has named c and v."""
 
     def write(x: Any) -> str:
@@ -157,7 +157,7 @@ def _terms(paragraph: _Paragraph, F: Any) -> str:
 
 
 def factorization_paragraph(F: Any) -> str:
-    paragraph = _Paragraph(common_field([F._ring().one()], F.approximates().base_ring()))
+    paragraph = Paragraph(common_field([F._ring().one()], F.approximates().base_ring()))
     statement, name = _opening(paragraph, F.approximates()) + "is ", "M" if F.tolerance() else "A"
     if F.tolerance():
         statement += f"within ${_tolerance(paragraph, F)}$ in each entry of a matrix $M$ that is "
@@ -166,12 +166,12 @@ def factorization_paragraph(F: Any) -> str:
     return paragraph.text(f"{statement}completely positive, {reason}")
 
 
-def _tolerance(paragraph: _Paragraph, certificate: Any) -> str:
+def _tolerance(paragraph: Paragraph, certificate: Any) -> str:
     return paragraph.number(latex_tolerance(certificate.tolerance()), r"\varepsilon")
 
 
 def witness_paragraph(found: Any) -> str:
-    paragraph, block = _Paragraph(found._ring()), found._block()
+    paragraph, block = Paragraph(found._ring()), found._block()
     statement, pairing = (
         _opening(paragraph, found.separates()) + "is not completely positive, ",
         r"\langle W, A \rangle",
@@ -195,7 +195,7 @@ def witness_paragraph(found: Any) -> str:
 
 
 def copositivity_paragraph(proof: Any) -> str:
-    paragraph = _Paragraph(proof._ring())
+    paragraph = Paragraph(proof._ring())
     return paragraph.text(
         f"{_opening(paragraph, proof.matrix())}is {proof._claim()}, by an exact proof in "
         f"{plural(len(proof._steps), 'step')} ({proof.method()}) that was checked by computer.\n"

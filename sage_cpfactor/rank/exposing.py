@@ -86,7 +86,9 @@ def _central(block: Block, places: Places, vectors: list[Point], budget: Budget)
         )
         rows = [row for row in rows if any(row)]
         for _ in rounds:
-            y, tight = _centre(rows, len(basis), budget)
+            if (centre := _centre(rows, len(basis), budget)) is None:
+                return None
+            y, tight = centre
             if tight:
                 break
             W = _completed(block, places, primitive(dot(y, column) for column in zip(*basis)))
@@ -109,7 +111,7 @@ def _short(basis: list[Point], budget: Budget) -> list[Point]:
     return list(map(tuple, cleared(reduction(rows, budget) * from_rows(rows, ZZ))[0]))
 
 
-def _centre(rows: list[Point], dimension: int, budget: Budget) -> tuple[list[int], list[Point]]:
+def _centre(rows: list[Point], dimension: int, budget: Budget) -> tuple[list[int], list[Point]] | None:
     """A short y far inside the cone where the forms are nonnegative, or else forms that vanish on all of that cone.
 
     The program is the dual of that for Chebyshev's centre: the point of the forms' convex hull that is nearest to 0.
@@ -123,7 +125,7 @@ def _centre(rows: list[Point], dimension: int, budget: Budget) -> tuple[list[int
     program.add_dense(np.vstack([slack, -slack]), np.ones(2 * dimension))
     solution = program.solve(budget)
     if solution is None:
-        raise ArithmeticError
+        return None
     y = -solution.prices[:dimension]
     margin = (G @ y).min()
     if margin < 1e-8:
