@@ -35,19 +35,20 @@ def _degenerate(rng):
 
 def _edges(rng):
     """Mostly edges of a graph, which may outnumber its vertices."""
-    n = rng.randint(4, 8)
-    supports = [rng.sample(range(n), rng.choice([1, 2, 2, 2, 2, 2, 2, 3])) for _ in range(rng.randint(n, 2 * n))]
+    n = rng.randint(5, 8)
+    supports = [[i, j] for i in range(n // 2) for j in range(n // 2, n) if rng.random() < 0.9]
+    supports += [rng.sample(range(n), rng.randint(1, 3)) for _ in range(rng.randint(0, 2))]
     return [[rng.randint(1, 3) * (i in support) for i in range(n)] for support in supports]
 
 
 def _book(rng):
     """Pages of one to three indices, which meet only in a spine of two or three."""
-    spine, pages = rng.randint(2, 3), [rng.randint(1, 3) for _ in range(rng.randint(2, 4))]
+    spine, pages = rng.randint(2, 3), [rng.randint(1, 3) for _ in range(rng.randint(3, 5))]
     vectors = []
     for k, size in enumerate(pages):
-        for _ in range(size + rng.randint(0, 1)):
+        for _ in range(size + (rng.random() < 0.7)):
             on_spine = [rng.randint(0, 3) * (rng.random() < 0.5) for _ in range(spine)]
-            page = [rng.randint(0, 3) for _ in range(size)]
+            page = [rng.randint(1, 4) for _ in range(size)]
             vectors.append(on_spine + [0] * sum(pages[:k]) + page + [0] * sum(pages[k + 1 :]))
     return vectors
 
