@@ -19,7 +19,8 @@ _FLOAT_BITS = 49  # what 15 digits hold
 _DECIMAL = re.compile(r"(?<![\d`])\d*\.\d*(?:[`\d.]*(?:[eEdD]|\*\^| E|\s*\\?(?:times|cdot|[×x]))[+-]?\d*)?")
 _LONG = re.compile(r"[\d.]{16}")
 _LARGE_EXPONENT = re.compile(r"[eE][+-]?[1-9]\d\d")
-_OMITTED = STARS | {"", "-", "--", "\N{EM DASH}", "NA", "NaN", "nan", "sym", "sym.", "symm."}
+_OMITTED = STARS | {"", "-", "--", "\N{EM DASH}", "NA", "NaN", "nan"}
+_SYMMETRIC = re.compile(r"(?:\\\w+\{)?sym[a-z]*\.?\}?", re.IGNORECASE)
 _MOST_KNOWN = 100_000  # spellings whose values are kept
 
 
@@ -103,11 +104,14 @@ def _is_printed_float(cell: str) -> bool:
 def _completed(grid: Grid) -> Grid:
     """The grid with the entries that stars or dashes stand for, if those fill one side of the diagonal."""
     cells, n = grid.cells, len(grid.cells)
-    omitted = _OMITTED if n > 2 else STARS  # a single dash may be anything
-    if n > 1 and all(cell in omitted for i, row in enumerate(cells) for cell in row[i + 1 :]):
+
+    def is_omitted(cell: str) -> bool:
+        return cell in (_OMITTED if n > 2 else STARS) or bool(_SYMMETRIC.fullmatch(cell))  # one dash may be anything
+
+    if n > 1 and all(is_omitted(cell) for i, row in enumerate(cells) for cell in row[i + 1 :]):
         full = [cells[i][: i + 1] + [cells[j][i] for j in range(i + 1, n)] for i in range(n)]
         return grid._replace(cells=full, offset=lambda i, j: grid.offset(max(i, j), min(i, j)))
-    if n > 1 and all(cell in omitted for i, row in enumerate(cells) for cell in row[:i]):
+    if n > 1 and all(is_omitted(cell) for i, row in enumerate(cells) for cell in row[:i]):
         full = [[cells[j][i] for j in range(i)] + cells[i][i:] for i in range(n)]
         return grid._replace(cells=full, offset=lambda i, j: grid.offset(min(i, j), max(i, j)))
     return grid

@@ -49,7 +49,8 @@ _COMMENT = re.compile(
     | \# (?<![^\s\]})]\#) (?!N/A|[A-Z/0]{3,6}[!?]) .*               # but not a spreadsheet's error value
     | % (?<![^\s;\]})]%) (?![,;)]) (?!\d+[ ]=[ ]*(?:\[|\n\s*\[)) (?!\*%)  # nor PARI's %1, nor R's product,
         (?: (?<!\d[ ]%) | (?=[ %]*[^\W\d]) ) .*                     # nor a percentage
-    | // (?<!\S//) (?<!}}[ ]//) (?: (?<![\d\])][ ]//) | (?![ ]*\d) ) .*  # nor a postfix call, nor Julia's quotient
+    | // (?<!\S//) (?<!}}[ ]//) (?: (?<!\d[ ]//) | (?![ ]*\d) )  # nor a postfix call, nor Julia's quotient
+        (?: (?<![^\]]\][ ]//) (?<!\)[ ]//) | (?![ ]*\d+;?\s*\Z) ) .*  # of numbers, or of the whole matrix
     | ``` (?<![^\n]```) \w*                                         # a Markdown fence
     """,
     re.VERBOSE,
@@ -65,6 +66,11 @@ _CHATTER = {
     " <- ": r"(?<=[,(]\n)\+ ",
     "- [": r"^ *- (?=\[[^\[;,\n]*,[^\[;\n]*\]$)",  # YAML
     "\\\\": r"\\\\ *(?:\\hline *)?$",  # rows that were cut out of LaTeX
+    "`": r"^`(?=[\[{])|(?<=[\]}])`$",  # Markdown
+    "...\n": r"(?:(?<=[-+*/=])|(?<=[-+*/=] ))\.{3}(?=\n\s*\[)",  # MATLAB's continuation
+    ">": r"^(?:julia)?>{1,3} *$",  # a prompt that waits
+    "} |": r"\{-?\d+\}(?= \|)",  # Macaulay2's degrees
+    "2: ": r"^ *(?:[Rr]ow )?\d{1,4}:(?= +-?[\d.]+(?:[ \t,]|$))",  # numbered rows
     "+ ": r"^ *\+ +\+ *$",  # the corners of a frame
 }
 

@@ -1,6 +1,7 @@
 """What lies between the literals or the listings of a text. Every line of it has to be accounted for."""
 
 import re
+from collections import deque
 from itertools import islice
 from typing import NamedTuple
 
@@ -15,10 +16,11 @@ _LINE = re.compile(r"[^\s,;].*")
 _RULE = re.compile(r"[-=*_ ]{3,}|[.:]\s*")
 _UNFINISHED = re.compile(r"[\[{(]\s*[\[{]|(?<!\*)[*+(\\]\s*$")
 _CODE = re.compile(r"=|<-|\w[(\[]|\A(?![(\[]\w|[<$*]\w)\W|\A\w+ ?[-+*/^.'] ?\w*;?\Z")
+# Lines of a program that look at a matrix, or are about something else.
+_LOOKS = r"(?:print(?:ln)?|show|disp(?:lay)?|pprint|Display|Print|MatrixForm|is_?\w+|cp_\w+|eig\w*|rank|det|size)"
 _HARMLESS = re.compile(
-    rf"{PROMPT}?(?:\w+|(?:print|println|show|disp|display|pprint|Display|Print|MatrixForm)[(\[]\w+[)\]]"
-    rf"|{NAME} ?{ASSIGNS}"
-    rf"|[a-z]\w* ?{ASSIGNS} ?[-\d./eE]+|Compressed Column Sparse .*|.* with \d+ stored .*)?[ \t;]*"
+    rf"{PROMPT}?(?:\w+|{_LOOKS}[(\[]\w+[)\]]|{NAME} ?{ASSIGNS}|[a-z]\w* ?{ASSIGNS} ?[-\d./eE]+"
+    r"|(?:row|col|dim)names\(\w+\) <- .*|Compressed Column Sparse .*|.* with \d+ stored .*)?[ \t;]*"
 )
 
 
@@ -32,7 +34,8 @@ class Gap(NamedTuple):
 
 def gap(text: str, start: int, end: int, *, last: bool = False, named: bool = False) -> Gap:
     """Account for the text before a matrix that may be ``named`` on its own line, or after the ``last`` one."""
-    factors = [factor for factor in factor_lines(text, start, end) if factor.before and not last and not named]
+    lines = () if last or named else factor_lines(text, start, end)
+    factors = [factor for factor in deque(lines, 2) if factor.before]
     rows: list[re.Match[str]] = []
     for line in _LINE.finditer(text, start, end):
         if not _RULE.fullmatch(line[0]) and not is_title(line[0].split(None, 50)[:50]) and re.search(r"\d", line[0]):
@@ -57,6 +60,6 @@ def gap(text: str, start: int, end: int, *, last: bool = False, named: bool = Fa
                 problem if start else "comes before the matrix, but is neither a title nor a factor such as '1/6 *'"
             )
             raise fault(text, line.start(), f"{brief(words)!r} {problem}")
-    check_remarks(text, factors[-1].end if factors else start, end, None if named or last else 0)
+    check_remarks(text, factors[-1].end if factors else start, end, None if named or last else 0, in_code=named)
     check_remarks(text, start, factors[0].start if factors else start)
     return Gap(tables, name_in(text, start, end), tuple(factors))

@@ -10,9 +10,9 @@ from ..limits import MAX_ORDER, ORDER_EXCEEDED
 from .cells import is_word
 from .conversion import evaluated
 from .decoding import blank, replaced
-from .grid import Row, fault, position, squared, trimmed
+from .grid import Row, fault, squared, trimmed
 from .surroundings import Factor, check_remarks, check_sentence, scaled
-from .tables.several import in_cells
+from .tables.several import one_in_cells
 
 _BEGIN = re.compile(
     r"\\begin\s*\{([pbBvV]?(?:small|Nice)?[mM]atrix\*?|array|tabular|longtable)\}|\\(?:[pb]|k?border)?matrix\s*\{"
@@ -21,22 +21,26 @@ _OPTIONS = re.compile(r"\s*\[[a-z]\]")
 _COLUMNS = re.compile(r"\s*\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}")
 _BRACE = re.compile("[{}]")
 _COMMENT = re.compile(r"%(?<!\\%).*")
-_ROW_END = re.compile(r"\\(?:\\\*?(?:\[[^\]\n]{0,20}\])?|cr\b|tabularnewline\b)")
+_ROW_END = re.compile(r"\\(?:\\\*?(?:\[[^\]\n]{0,20}\])?|(?:cr|tabularnewline)(?![a-zA-Z]))")
 _DECORATION = re.compile(
-    r"\\(?:\\|[,;:! ]|q?quad\b|h(?:dash)?line\b|(?:top|mid|bottom)rule\b|(?:display|text|script)style\b|hfill?\b"
-    r"|(?:[hv]?phantom|cline|cmidrule(?:\(\w*\))?|hspace)\{[^{}]{0,20}\}|noalign\{\\\w+skip\}|centering\b)|~"
+    r"\\(?:\\|[,;:! ]|(?:q?quad|h(?:dash)?line|(?:top|mid|bottom)rule|(?:display|text|script)style|hfill?|centering)"
+    r"(?![a-zA-Z])|(?:[hv]?phantom|cline|cmidrule(?:\(\w*\))?|hspace)\{[^{}]{0,20}\}|noalign\{\\\w+skip\})|~"
 )
 _STYLE = re.compile(
-    r"\\(?:math(?:bf|rm|it|sf)|text(?:bf|it|rm)?|boldsymbol|bm|bf|num|mbox|left|right|[bB]igg?[lr]?)(?![a-zA-Z])|\$"
+    r"\\(?:math(?:bf|rm|it|sf)|text(?:bf|it|rm)?|boldsymbol|bm|bf|num|mbox|boxed|underline"
+    r"|left|right|[bB]igg?[lr]?)(?![a-zA-Z])|\$"
     r"|\\(?:text|cell)?color\{\w+\}|\\multicolumn\{1\}\{[^{}]*\}"
 )
 _DECIMAL_COMMA = re.compile(r"\{,\}(?!\d{3}(?!\d))")  # 1{,}000 could also be a thousand
 _FRACTION = re.compile(r"(-?)\\frac\{(\d+)\}\{([1-9]\d*)\}")
-_FENCE = (
-    r"(?:\\(?:left|right|[bB]igg?[lr]?)\s*(?:\\?[()\[\]{}|.]|\\[lr]brack)|[()\[\]](?!\d)|\\(?:begin|end)\{[pb]matrix\})"
-)
-_OPENING = re.compile(rf"[\s&{{]*(?:{_FENCE}\s*)?\Z")
-_CLOSING = re.compile(rf"\s*(?:{_FENCE}\s*)?(?:\}}\s*)?(?:\^\s*(?:T|\\top|\{{[^{{}}]{{0,8}}(?:T|\\top)\s*\}}))?")
+_SIZED = r"\\[bB]igg?[lr]?\s*"
+_LEFT = rf"(?:\\left\s*(?:\\?[(\[\]{{|.]|\\lbrack)|{_SIZED}\\?[(\[{{|]|(?<!\\)[(\[]|\\begin\{{[pb]matrix\}})"
+_RIGHT = rf"(?:\\right\s*(?:\\?[)\[\]}}|.]|\\rbrack)|{_SIZED}\\?[)\]}}|]|[)\]]|\\end\{{[pb]matrix\}})"
+_OPENING = re.compile(rf"[\s&{{]*(?:{_LEFT}[\s{{]*)?\Z")
+_TRANSPOSED = r"\^\s*(?:T|\\top|\{[^{}]{0,8}(?:T|\\top)\s*\})"
+_CLOSING = re.compile(rf"\s*(?:(?:\}}\s*)?{_RIGHT}\s*)?(?:\}}\s*)?(?:{_TRANSPOSED})?")
+_ABOUT_ENTRIES = re.compile(r"\b(?:entries|values)\b[^.\n]*", re.IGNORECASE)
+_CAPTION = re.compile(r"\\caption\{.*")
 # A formula starts after one of these, and ends before one of those. All that is between must be a factor.
 _STARTS = re.compile(
     r"[=:$]|\\[\[(]|\\(?:coloneqq|approx|item|noindent)\b|\\(?:begin|label)\{[^{}]*\}(?:\[[\w!]*\])?"
@@ -107,10 +111,7 @@ def _reading(text: str, spaced: str, previous: int, begin: re.Match[str], end: r
     rows = _rows(text, begin, end.start())
     if (begin[1] in _TABLES or "border" in begin[0]) and _has_labels(rows):
         cells = [[_plain(cell) for cell in row.cells] for row in rows]
-        tables = in_cells(cells, lambda i, j: position(text, rows[min(i, len(rows) - 1)].offset(text, j)))
-        if len(tables) > 1:
-            raise fault(text, begin.start(), "this table holds several matrices: give each a table of its own")
-        return scaled(tables[0].read(), text, factors)
+        return scaled(one_in_cells(text, rows, cells), text, factors)
     return scaled(evaluated(squared(text, rows, _plain)), text, factors)
 
 
@@ -131,7 +132,7 @@ def _before(text: str, spaced: str, previous: int, start: int) -> str:
             check_remarks(text, at + lead.rfind("\n", 0, last.start()) + 1, min(at + last.end(), start), 0)
         elif re.search(r"(?<!\$)\$[^$=]*\d[^$=]*\$\s*\$\Z", lead):
             raise fault(text, start, "the formula before this one could be a factor: put both in one formula")
-        elif caption := re.search(r"\\caption\{.*", lead):
+        elif caption := _CAPTION.search(lead) or _ABOUT_ENTRIES.search(lead):
             check_remarks(text, at + caption.start(), at + caption.end())
         lead = lead[last.end() :]
     elif previous:
@@ -154,7 +155,9 @@ def _after(text: str, spaced: str, start: int, stop: int) -> str:
     at = next(_CLOSING.finditer(text, start, stop)).end()
     end = next(_ENDS.finditer(text, start + len(text[start:at].rstrip()), stop))
     after = text[at : max(at, end.start())].strip()
-    if end["prose"]:
+    if caption := _CAPTION.match(text, end.start(), stop):
+        check_remarks(text, *caption.span())
+    elif end["prose"]:
         check_sentence(text, end.start(), min(stop, end.start() + _CONTEXT, text.find("\n", end.start()) + 1 or stop))
     elif end[0] in ("\\\\", "&") and _GOES_ON.match(text, end.start(), stop):
         raise fault(text, start, _NOT_ALONE)

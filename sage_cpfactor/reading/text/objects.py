@@ -5,7 +5,7 @@ A bare JSON array of numbers is read as a literal.
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -114,20 +114,27 @@ class _Finder:
 
     def __init__(self, text: str, starts: dict[int, int]) -> None:
         self._text, self.starts = text, starts
+        self._meant: set[Callable[[], Reading]] = set()  # those that are called "matrix"
 
-    def found(self, part: Any) -> list[Found]:
+    def found(self, document: list[Any]) -> list[Found]:
+        """The lists of rows. Other objects are taken for tables only if there is none: they are often settings."""
+        return self._in(document, False) or self._in(document, True)
+
+    def _in(self, part: Any, guess: bool) -> list[Found]:
         if not isinstance(part, list) or not part:
             return []
         if not isinstance(part, _Members):
-            return self._rows(part) or self._records(part) or counted(x for item in part for x in self.found(item))
+            found = self._rows(part) or (guess and self._records(part))
+            return found or counted(x for item in part for x in self._in(item, guess))
         members = {key.lower(): value for key, value in part}
-        found = self._split(part, members) or self._coordinates(part, members) or self._shaped(part, members)
-        if not found or "matrix" in members:
-            named = [(key, self.found(value)) for key, value in part if key != "schema"]
-            preferred = [(key, inner) for key, inner in named if key.lower() == "matrix" and inner]
-            found = counted(x for key, inner in preferred or named for x in within(key, inner))
-            if all(x.minor for x in found):
-                found = self._columns(part) or found
+        found = None if "matrix" in members else self._split(part, members)
+        if guess:
+            found = self._coordinates(part, members) or self._shaped(part, members) or self._columns(part)
+        if not found:
+            inner = [(key, self._in(value, guess)) for key, value in part if not (guess and key == "schema")]
+            self._meant.update(x.read for key, matrices in inner if key.lower() == "matrix" for x in matrices)
+            found = counted(x for key, matrices in inner for x in within(key, matrices))
+            found = [x for x in found if x.read in self._meant] or found
         if found and (key := next((key for key in _FACTORS if self._is_number(members.get(key))), None)):
             message = f"the member {key!r} could multiply or divide the matrix: work it into the entries, or rename it"
             raise fault(self._text, self.starts[id(part)], message)
@@ -144,7 +151,7 @@ class _Finder:
         """A list of rows."""
         if not all(type(row) is list for row in part) or any(row and all(type(x) is list for x in row) for row in part):
             return None
-        minor = len(part) == 1 or all(len(row) <= 1 for row in part)
+        minor = (len(part) == 1) != all(len(row) <= 1 for row in part)  # a vector
         return [Found(lambda: evaluated(squared(self._text, list(map(self._row, part)))), minor=minor)]
 
     def _table(self, part: list[Any], columns: list[Any], labels: list[Any], rows: list[list[Any]]) -> list[Found]:
@@ -193,7 +200,8 @@ class _Finder:
         """Rows under ``data``, with their labels under ``index`` and ``columns``."""
         columns, index, data = (members.get(key) for key in ("columns", "index", "data"))
         if _is_flat(columns) and _is_flat(index or []) and type(data) is list and all(map(_is_flat, data)):
-            return self._table(part, members["columns"], index or [], data)
+            is_heading = data and len(members["columns"]) == len(data[-1])
+            return self._table(part, members["columns"], index or [], data) if is_heading else None
         return None
 
     def _order(self, part: list[Any], members: dict[str, Any]) -> int | None:

@@ -38,7 +38,9 @@ _FACTOR_LINE = re.compile(
     ){_END}""",
     re.MULTILINE | re.VERBOSE,
 )
-_ASSIGNED = re.compile(rf"({NAME})[^\w=]{{0,3}}{ASSIGNS}[ \t]*([^=]{{1,200}}?)[ \t,;:]*\Z")
+_ASSIGNED = re.compile(
+    rf"({NAME})(?:[\^(][^\s=]{{1,9}}|[^\w=]{{0,2}}) ?(?:{ASSIGNS}|≈)[ \t]*([^=]{{1,200}}?)[ \t,;:]*\Z"
+)
 _DANGLING = re.compile(r"(?:[^-+*/ ]|\A) ?[-+*/×·(]\Z")
 # Names that a number above a table is likely to have, when it is no factor.
 _PARAMETER = re.compile(
@@ -48,19 +50,25 @@ _PARAMETER = re.compile(
 _MATRIX_NAME = re.compile(r"[A-ZΑ-Ωamq](?:_?\d+|_\w+)?|(?i:.*(?:mat(?:rix)?|cov|corr?|sigma|gram|ans)\d*)")
 _SYMBOLIC = re.compile(r"-?(?:\(?\d+ ?/ ?\S+|\\frac\S+|\d*[a-zα-ω]|\\[a-z]+)")  # such as 1/n
 _NUMBER = r"[-+($]*(?:\.?\d|√|sqrt|\\[dt]?frac|\\sqrt|[¼-¾⅐-⅞])"
-_SCALING = re.compile(
-    rf"""(?<![\w*])(?<!\d[ ])(?:[x×*·]|\\times)[ ]?
-            (?:10[ ]?(?:\^|\*\*|[⁻⁰¹²³⁴-⁹])|1(?:\.0*)?e[-+]?\d|1[,. ]?00+\b|0?\.0*1\b|1/\d)
-      | [(\[][ ]?(?:[x×*/÷][ ]?{_NUMBER}[^\s)\]]*|10\^\S+|1e[-+]?\d+)[ ]?[)\]]
-      | (?<![\d][ ])(?<!\\)\b(?:times|(?:multipl|divid|scal|rescal)\w+[ ](?:\w+[ ]){{0,3}}(?:by|with|through)
-            |(?:factor|units|multiples)[ ]of|(?:scal\w+|common|overall)[ ]factor)[ ]+
-            (?:a[ ]factor[ ](?:of[ ])?)?{_NUMBER}
-      | \b(?:scal(?:e|ing)|(?:pre)?factor|multiplier|denominator|divisor)[ ]?(?:is[ ]|[:=,;\t]+)[ \t]*{_NUMBER}
-      | (?:\d[ ]times|\bminus|\bnegative[ ]of|\btwice|\bhalf[ ]of)
-            (?:[ ]the[ ]\w+(?:[ ]matrix|[ ]table)?)?[ :,;]*$""",
-    re.IGNORECASE | re.VERBOSE,
+_TEN_TO = r"10[ ]?(?:\^|\*\*|[⁻⁰¹²³⁴-⁹])"
+_HINTS = (
+    # x 10^-3, but not the number 2.5 x 10^-3; x 1000, but not the size 100 x 100 or the label x100
+    rf"(?<![\w*])(?<!\.\d )(?<![=<>:] \d )(?:[x×*·]|\\times) ?{_TEN_TO}",
+    r"(?<![\w*])(?<!\d )(?:x |[×*·] ?|\\times ?)(?:1(?:\.0*)?e[-+]?\d|1[,. ]?00+\b|0?\.0*1\b|1/\d)",
+    rf"[(\[] ?(?:[x×*/÷] ?{_NUMBER}[^\s)\]]*|10\^\S+|1e[-+]?\d+) ?[)\]]",
+    rf"(?<!\d )(?<!\\)\b(?:times|(?:factor|units|multiples) of|(?:scal\w+|common|overall) (?:factor|denominator))"
+    rf" +{_NUMBER}",
+    rf"\b(?:multipl|divid|scal|rescal)\w+ (?:\w+ ){{0,3}}(?:by|with|through) +(?:a factor (?:of )?)?{_NUMBER}",
+    rf"\b(?:entries|values|numbers|all) (?:[x/÷]|over) ?{_NUMBER}[^\s,]*[ .,;)]*$",
+    rf"\b(?:scal(?:e|ing)|(?:pre)?factor|multiplier|denominator|divisor)"
+    rf"(?: ?(?:is |[:=,;\t]+)\s*{_NUMBER}| \d+[./e^]-?\d+$)",
+    r"(?:\d times|/\d+ of|\b(?:minus|negative of|twice|half of))(?: the \w+(?: matrix| table)?)?[ :,;]*$",
+    r"^(?-i:[A-Z]): -?\d+/\d+$",
 )
-_OPERATION = re.compile(r"\W*(?:times|over|squared|cubed|inver\w+|mod(?:ulo)?|plus|minus|divided|multiplied)\b")
+_SCALING = re.compile("|".join(_HINTS), re.IGNORECASE)
+_OPERATION = re.compile(
+    r"\W*(?:times|over(?= \d| GF)|squared|cubed|inver\w+|mod(?:ulo)?|plus|minus|divided|multiplied)\b"
+)
 _LINE = re.compile(r"\S.*")
 
 
@@ -87,13 +95,18 @@ def factor_lines(text: str, start: int, end: int) -> Iterator[Factor]:
             yield Factor(before, line["after"] or "", *line.span())
 
 
-def check_remarks(text: str, start: int, end: int, order: int | None = None) -> None:
-    """Refuse words that may give a factor. With an ``order``, they lead up to a matrix that has no name of its own."""
+def check_remarks(text: str, start: int, end: int, order: int | None = None, *, in_code: bool = False) -> None:
+    """Refuse words that may give a factor.
+
+    With an ``order``, they lead up to a matrix without a name. ``in_code``, an assignment is to some other variable.
+    """
     lines = list(islice(_LINE.finditer(text, start, end), 2 * SPARE))
     named = order is None
     for line in reversed(lines):
         words = line[0][-300:].rstrip(" \t,;").strip('"')
-        assigned = _ASSIGNED.search(words) if "=" in words or "<-" in words else None
+        assigned = _ASSIGNED.search(words) if any(sign in words for sign in ("=", "<-", "≈")) else None
+        if assigned and in_code:
+            continue
         if assigned and not named and _DANGLING.search(assigned[2]):
             advice = "work any operation into the entries"
             raise fault(text, line.start(), f"{brief(words)!r} is not a number times the matrix: {advice}")

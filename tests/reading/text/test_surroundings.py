@@ -33,14 +33,24 @@ FACTORS = {
         *(f"{title}\n<rows>" for title in ("Total variance explained", "A 10 x 10 example", "# A = 1/8", "Σ =")),
         *("<rows>\nAll rights reserved 2020", "Let A = <lists> be given.", "A = <matlab>';\ndisp(A)"),
         *(r"<tex>^\top \succeq 0", r"<tex> \qquad (2)", "The matrix <tex> is positive."),
+        *(
+            "\\[\n<tex>\n\\]",
+            r"\left({<tex>}\right)",
+            "<tex> over the rationals",
+            "<lists> // 2020",
+            "A = <matlab>\nisposdef(A)",
+        ),
+        *("scale = 2\nA = <lists>", '{"A": <lists>, "runs": [{"n": 1, "m": 2}, {"n": 3, "m": 4}]}'),
     ],
 }
 DOUBTS = {
     "could be a factor": [
         *(f"{title}\n<rows>" for title in ("A = 1/8", "Q = 2", "Let A = 1/n", "Scale: 1000", "Values (×10⁻³)")),
+        *(f"{title}\n<rows>" for title in ("A = (1/8)", "A^{-1} = 1/8", "All entries / 8", "Common denominator 8")),
         *("Entries multiplied by 100\n<rows>", "<rows>\nTo be divided by 8.", "A = 1/8\n<lists>", "cov = 1/8\n<tex>"),
         *("1. <lists>", "1. <tex>", r"$\frac18$ $<tex>$", "factor,0.5\n7,2,1\n2,3,0\n1,0,9"),
     ],
+    "is not a number times": ["A = c *\n<rows>", "A = B - ...\n<matlab>"],
     "if it is a factor": ["1/8\n<rows>"],
     "not a number times the matrix": [
         *("A = I -\n<rows>", "1 - <lists>", "8/<matlab>", "<matlab>^2", "<matlab> * <matlab>", "A += <lists>"),
@@ -48,6 +58,7 @@ DOUBTS = {
     ],
     "may change": [
         *("A = <matlab>;\nA(1,1) = 0;", "A = <lists>\nA /= 8", "<lists> mod 3", "<tex> squared", "sqrt(<matlab>)"),
+        "np.array(<lists>) // 2",
         "A = np.linalg.inv(\n<lists>\n)",
     ],
     "part of a sum": ["<tex><tex>", "<tex> + <tex>", r"<tex> \\ + I", "<lists>\n+ <lists>", r"<tex>/8 \quad <tex>"],

@@ -81,6 +81,12 @@ TEXTS = {
     "operators in plain rows": "7 3 - 2/2 1\n3 - 2/2 3 0\n1 0 3^2",
     "a frame": "┌       ┐\n│ 7 2 1 │\n│ 2 3 0 │\n│ 1 0 9 │\n└       ┘",
     "a PDF": "A =\n\uf8eb\n\uf8ed\n" + ROWS + "\uf8f6\n\uf8f8",
+    "Stata": "     |  a  b  c\n-----+---------\n   a |  7\n   b |  2  3\n   c |  1  0  9",
+    "numbered rows": "Row 1: 7 2 1\nRow 2: 2 3 0\nRow 3: 1 0 9",
+    "an empty column": "7,,2,1\n2,,3,0\n1,,0,9",
+    "JSON with a heading": '[["", "a", "b", "c"], ["a", 7, 2, 1], ["b", 2, 3, 0], ["c", 1, 0, 9]]',
+    "NumPy, a string": f"np.matrix('{MATLAB[1:-1]}')",
+    "sym for a triangle": r"\begin{pmatrix} 7 & 2 & 1 \\ & 3 & 0 \\ \text{sym} & & \boxed{9} \end{pmatrix}",
     "YAML": "- [7, 2, 1]\n- [2, 3, 0]\n- [1, 0, 9]",
 }
 

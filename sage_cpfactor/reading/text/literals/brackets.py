@@ -74,11 +74,11 @@ class Brackets:
                 yield from self._stripped(start, mark.start())
                 start, closed = at, -1
             elif mark[0] in _CLOSING:
-                if closed >= 0 and not text[closed : mark.start()].strip():
+                if closed >= 0 and not _VISIBLE.search(text, closed, mark.start()):
                     yield from self._stripped(start, closed)
                     start = closed
                 at = self.closing(mark.start()) + 1
-                closed = at if not text[start : mark.start()].strip() else -1
+                closed = -1 if _VISIBLE.search(text, start, mark.start()) else at
         yield from self._stripped(start, end)
 
     def _stripped(self, start: int, end: int) -> Iterator[Span]:

@@ -26,12 +26,25 @@ KEYWORD = re.compile(r"""\s*(?:["']([^"'\n]{1,80})["']\s*:|`?([\w.]{1,80})`?\s*(
 _SIZE_KEYS = ("nrow", "ncol", "nrows", "ncols", "dim", ".Dim", "shape", "size")
 _SIZES = re.compile(r"(?:c?\(|[\[{])?\s*-?\d{1,18}L?(?:[\s,]+-?\d{1,18}L?){0,2}\s*[)\]}]?")
 _LABEL_KEYS = ("dimnames", ".Dimnames", "index", "columns", "row.names", "names")
-_IDLE_KEYS = ("sparse", "immutable", "byrow", "order", "copy", "device", "requires_grad", "storage", "class", "format")
-_TYPE_KEYS = (None, "dtype", "datatype", "ring", "base_ring", "shape")
+_IDLE_KEYS = (
+    "sparse",
+    "immutable",
+    "byrow",
+    "order",
+    "copy",
+    "device",
+    "requires_grad",
+    "storage",
+    "scan",
+    "class",
+    "format",
+)
+_TYPE_KEYS = (None, "datatype", "ring", "base_ring", "shape")
 _TYPES = re.compile(
     rf"""{RINGS}|TRUE|FALSE|T|F|:[UL]|\[\]|symmetric|anything|rational|["'<]*{_MODULE}(?:(?:long)?double|(?:float|[uU]?int|f|i|U)\d*"""
     r"""|object|Fraction|integer)(?:\[\d\])?["']?"""
 )
+_DTYPE = re.compile(r"""(?!.*bool)[\w.'"<>]+""")
 _WHOLE = re.compile(r"(?<![a-z])(?:u?int(?:eger)?s?|ZZ|BigInt|i\d)(?![a-z])", re.IGNORECASE)
 _LABEL_LIST = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
@@ -62,7 +75,7 @@ def options(text: str, arguments: list[tuple[int, int]]) -> Options:
         key, value = keyword[2] if keyword else None, text[keyword.end() if keyword else start : end].strip()
         if (key is None or key in _SIZE_KEYS) and is_size(value):
             sizes += sizes_in(value)
-        elif key in _TYPE_KEYS and _TYPES.fullmatch(value):
+        elif (key in _TYPE_KEYS and _TYPES.fullmatch(value)) or (key == "dtype" and _DTYPE.fullmatch(value)):
             whole = whole or makes_integers(value)
         elif key in _LABEL_KEYS:
             labels += [names.split(",") for names in _LABEL_LIST.findall(value)]

@@ -11,10 +11,11 @@ from ....display import brief
 from ... import limits
 from ...found import Found, Reading
 from .. import listings
-from ..cells import between_commas, between_spaces
+from ..cells import between_commas, between_spaces, is_word
 from ..conversion import evaluated
 from ..grid import Row, entries, fault, is_shaped, refuse_ellipsis, squared, trimmed
 from ..surroundings import Factor, scaled
+from ..tables.several import one_in_cells
 from . import calls
 from .brackets import LIST, Brackets, Span
 
@@ -25,6 +26,7 @@ _TAKES_SHAPE = re.compile(r"(?i:reshape)|[aA]rray|Partition")
 _CONTINUATION = re.compile(r"\.\.\.[ \t]*\n")
 _MATLAB_ROW = re.compile(r"[^;\s][^;\n]*")
 _PLACE = re.compile(r"\s*[({] *(\d+), *(\d+)[)}]\s*(->|[=:])\s*")  # of an entry of a sparse matrix
+_LONE = re.compile(r"\(([^()\[\]{},;]*)\)\s*")
 _SUBDIVISION = re.compile(r"[-+]*\+[-+]*|-+")
 
 
@@ -75,6 +77,8 @@ class Expressions:
             at = method.end()
         before, after = before.strip(), self.text[at:end].strip()
         after = after if after.strip(")] \n") else ""  # the rest of a call that was copied in part
+        if re.match(r"// *\d", after) and not re.fullmatch(r"[^\]]\]", self.text[at - 2 : at]):  # which is Julia's
+            raise fault(self.text, at, f"{brief(after)!r} may change the matrix by rounding it down: write /")
         refuse_ellipsis(self.text, at, end)
         refuse_ellipsis(self.text, start, start + len(before))
         factors = (Factor(before, after, start if before else self.text.find(after, at)),) if before or after else ()
@@ -110,6 +114,9 @@ class Expressions:
         values = []
         for first, last in self._items(start, end):
             keyword = calls.KEYWORD.match(text, first, last)
+            if lone := _LONE.fullmatch(text, first, last):  # the short row of a triangle of tuples
+                values.append(Value(*lone.span(1)))
+                continue
             inner = self.values(keyword.end() if keyword else first, last, depth + 1)
             values += [value._replace(name=keyword[1] or keyword[2]) for value in inner] if keyword else inner
         # Round brackets around one list only group it, unless a comma makes them a tuple.
@@ -236,6 +243,9 @@ class Expressions:
             grid = listings.grid(text, value.start, self._places(value), value.order or None, base, False)
         elif not value.rows or not any(row.cells for row in value.rows):
             raise fault(text, value.start - 1, "the matrix has no entries")
+        elif any(cell[:1] in ('"', "'") and is_word(cell) for cell in value.rows[0].cells):  # a table, with its heading
+            cells = [list(map(_spelled, row.cells)) for row in value.rows]
+            return scaled(one_in_cells(text, value.rows, cells), text, value.factors)
         elif _lost_an_entry(text, value.rows):
             raise fault(text, value.start, "the spaces around a sign leave it open where the entries end: add commas")
         else:

@@ -7,7 +7,7 @@ from ..grid import Row, fault, is_shaped
 from .brackets import LIST, Brackets, Span
 from .expressions import Expressions, Value
 
-LONE = re.compile(r"\(+[-+\d./]+\)+[ \t;]*$", re.MULTILINE)  # a row of one entry, in round brackets
+LONE = re.compile(r"\(+[-+\d./]+\)+(?=[ \t;]*\n\s*\(|[\s;]*\Z)")  # a row of one entry, in round brackets
 _NEXT = re.compile(r"(?:[ \t,]*\n\s*?(?<=\n)(?P<left>(?:[^\[({\n]{1,80}\n)?[^\[({\n]{0,80})|[ \t,]*)(?=[\[({])")
 _MOST_ROWS = 20 * MAX_MATRICES
 

@@ -19,7 +19,7 @@ _TARGET = (
     rf"(?:(?:const|let|var|static|double|float|int|local|global) ){{0,3}}(?P<name>{NAME})"
     r"(?:(?:\[\d*\]){2}|\(:, ?:, ?\d+\)|: ?[\w.]+)?"
 )
-_HEAD = re.compile(rf"[ \t]*{PROMPT}?(?:{_TARGET}[ \t]*(?:{ASSIGNS}|:(?= *matrix\())[ \t]*)?")
+_HEAD = re.compile(rf"[ \t]*{PROMPT}?(?:{_TARGET}[ \t]*(?:{ASSIGNS}|:(?= *matrix\())[ \t]*|=(?=\{{))?")
 # R prints labels such as [,1] and [1,]. Nor is [2 rows x 2 columns] or (1) Title a matrix.
 _OPENING = re.compile(
     rf"""[\[{{(] (?! ,\d+\] | \d+,\][ ] ) (?! \d+[\])]?[ ](?!sqrt)[^\W\d]{{2}} )
@@ -43,8 +43,10 @@ _STOP = re.compile(r"[\[{(]|[;,\n]|[.:$](?=\s|\Z)|(?<=\s)(?!sqrt|[xX] ?10)(?=[^\
 _NUMBERING = re.compile(r"(?:\d+\.?|\(\d+\))(?=\s*[\[{])")
 _BESIDE = re.compile(r"[^\s,].*")
 _ANGLES = re.compile(r"<(?<![\w<]<)\s*<?\s*-?\d[^<>=]*(?:>\s*[|,]\s*<[^<>=]*){0,9999}>\s*>?")
+_STRING = re.compile(r"""(?<=matrix\()(["'])([-\d][^"'\n]*)\1""")
 _SQUARE = str.maketrans("<>|", "[],")
 _REACH = 300  # characters from the start of a statement to its first list
+_MOST_LINES = 10_000  # with brackets but no literal, after which the rest of a text is taken for tables
 _MOST_REFUSALS = 100
 
 
@@ -70,6 +72,8 @@ class _Statements:
     def __init__(self, text: str) -> None:
         if ":= <" in text or re.match(r"\s*<", text):  # Maple's brackets
             text = replaced(_ANGLES, text, lambda match: match[0].translate(_SQUARE))
+        if "matrix('" in text or 'matrix("' in text:  # NumPy takes MATLAB's rows in a string
+            text = replaced(_STRING, text, lambda match: f"[{match[2]}]")
         if text.count("(") == text.count(")") + 1 and text.rstrip().endswith("]]"):  # a call that was copied in part
             text += ")"
         self._text, self._expressions = text, Expressions(text)
@@ -96,7 +100,9 @@ class _Statements:
 
     def _next(self, at: int, loosely: bool) -> _Head | None:
         text = self._text
-        while bracket := _ANY_OPENING.search(text, at):
+        for _ in range(_MOST_LINES):
+            if not (bracket := _ANY_OPENING.search(text, at)):
+                break
             line = max(at, text.rfind("\n", at, bracket.start()) + 1)
             at = text.find("\n", bracket.start()) + 1 or len(text)
             head = _HEAD.match(text, next(_SEPARATORS.finditer(text, line)).end(), at)

@@ -10,7 +10,7 @@ from ...found import Found, Reading, relocated
 from ...limits import COUNT_EXCEEDED, MAX_MATRICES, MAX_ORDER
 from ..cells import SPARE, census, is_numeric
 from ..decoding import normalized
-from ..grid import fault, position
+from ..grid import Row, fault, position
 from ..surroundings import factor_lines, name_in
 from . import single, wrapping
 
@@ -52,6 +52,14 @@ def in_cells(rows: list[list[str]], place: Callable[[int, int], str]) -> list[Fo
         return found(text, text, "\t" if "\t" in text else None)  # one column may hold whole rows
 
     return relocated(find, cell)
+
+
+def one_in_cells(text: str, rows: list[Row], cells: list[list[str]]) -> Reading:
+    """The one table in rows of a text whose ``cells`` are separated already."""
+    first, *others = in_cells(cells, lambda i, j: position(text, rows[min(i, len(rows) - 1)].offset(text, j)))
+    if others:
+        raise fault(text, rows[0].start, "this table holds several matrices: give each a table of its own")
+    return first.read()
 
 
 def _shifted(text: str, start: int, line: int, column: int) -> str:

@@ -33,6 +33,9 @@ _LEAD = re.compile(
     rf"^[ \t]*{NAME}[ \t]*{ASSIGNS}(?=[ \t]*(?:\||[-+.\d/]+[ \t]+[-+.\d][-+.\d/eE \t;]*$))", re.MULTILINE
 )
 _OPERATOR = re.compile(" [-+*/] ")
+_BAR = re.compile(r" *(?:[^\W\d]\S* +)?\| ")
+_POWER_OF_TEN = re.compile(r"10 ?[\^⁻]")
+_OPENS_WITH_NAME = re.compile(rf"\s*{NAME} ?=.*[-+*/] *\n")
 _WIDE = re.compile(" {2,}")
 _SIZE = re.compile(r"\s*([0-9]{1,30})[ \t]+\1[ \t]*\n")
 
@@ -57,7 +60,12 @@ def reading(text: str, commented: str, separator: str | None = None) -> Reading:
         text = text[:start] + " " * (end - start) + text[end:]
     if "=" in text and len(leads := list(islice(_LEAD.finditer(text), 2))) == 1:  # a name beside one of the rows
         text = text[: leads[0].start()] + " " * len(leads[0][0]) + text[leads[0].end() :]
-    grid, result = _unscaled(totals.in_one_word(text), commented, separator)
+    try:
+        grid, result = _unscaled(totals.in_one_word(text), commented, separator)
+    except ValueError:
+        if _OPENS_WITH_NAME.match(text):  # a line such as A = c * is then the cause
+            check_remarks(text, 0, text.find("\n", text.index("=")), 0)
+        raise
     n = len(grid.cells)
     top = text.rfind("\n", 0, grid.offset(0, 0)) + 1
     bottom = text.find("\n", grid.offset(n - 1, n - 1)) + 1 or len(text)
@@ -72,6 +80,8 @@ def reading(text: str, commented: str, separator: str | None = None) -> Reading:
     heading = text.rfind("\n", 0, max(top - 1, 0)) + 1
     is_heading = n > 1 and any(len([*filter(None, text[heading:top].strip().split(s))]) >= n for s in ",;\t|")
     check_remarks(text, 0, heading if is_heading else top, n)
+    if is_heading and _POWER_OF_TEN.search(re.sub(r"\([^()]*\)", "", text[heading:top])):
+        check_remarks(text, heading, top)
     check_remarks(text, bottom, len(text))
     return scaled(result, text, factors)
 
@@ -238,7 +248,9 @@ def _separators(lines: _Lines) -> list[str]:
 
 def _split(line: str, separator: str, most: int) -> list[str]:
     if separator == " ":
-        # Macaulay2 puts a bar at each end.
+        # Stata puts a bar after the label, and Macaulay2 one at each end.
+        if line.count("|") == 1 and _BAR.match(line):
+            line = line.replace("|", " ")
         return (line.strip(" |") if line.count("|") == 2 else line).rstrip(" \t;,").split(None, most)
     if separator == "," and ("Rational(" in line or "Fraction(" in line):
         return between_commas(line, most)
@@ -249,6 +261,9 @@ def _rows(text: str, lines: _Lines, separator: str) -> list[Row]:
     rows = [row for line, start in lines if (row := _row(text, line, start, separator)).cells]
     if not rows:
         raise fault(text, lines[0][1], "there is no matrix: all cells are empty")
+    if all(row.width == rows[0].width for row in rows) and len(rows) > 1 and "" in rows[0].cells:
+        used = [j for j, cell in enumerate(rows[0].cells) if cell or any(row.cells[j] for row in rows)]
+        return [Row([row.cells[j] for j in used], row.start) for row in rows]  # a sheet may have an empty column
     return rows
 
 
