@@ -181,7 +181,7 @@ def _matlab_bomb() -> bytes:
 _SHEET = "xl/worksheets/sheet1.xml"
 _OVERSIZE: dict[str, Callable[[], str | bytes]] = {
     "gzip of 10 GB": lambda: gzip.compress(bytes(10**7)) * 1000,
-    "gzip of one row of 100 MB": lambda: gzip.compress(b"1 " * 10**6) * 50,
+    "gzip of one row of 190 MB": lambda: gzip.compress(b"1 " * 10**6) * 95,
     "gzip of 50 million lines": lambda: gzip.compress(b"1\n" * 10**6) * 50,
     "`.npz` of 1 GB": lambda: _zipped("A.npy", bytes(10**6), 1000),
     "`.mat` of 1 GB": _matlab_bomb,

@@ -2,7 +2,7 @@
 
 import re
 
-from ..limits import MAX_ORDER
+from ..limits import MAX_DIGITS, MAX_ORDER
 
 SPARE = 1000  # lines and cells beyond the largest order, for titles, labels and trailing separators
 DOTS = frozenset((".", "·", "⋅", r"\cdot"))  # for zeros
@@ -24,6 +24,7 @@ _TOTAL = re.compile(
 )
 _PIECE = re.compile(r"[()\[\]{}]|[^\s,()\[\]{}]+|\s+|,")
 _SPACED_OPERATOR = re.compile(r"[-+*/^×]\s|\s[*/^]|\sE[+-]?\d|[(\[{]")
+_LONGEST = 4 * MAX_DIGITS  # cell that is taken apart
 _OPERATORS = ("+", "-", "*", "/", "^", "×", "//")
 _EXPONENT = re.compile(r"E[+-]?\d+")
 
@@ -103,6 +104,8 @@ def _outside_brackets(body: str, most: int, commas: bool) -> list[str]:
     cells: list[str] = []
     start = depth = 0
     for piece in _PIECE.finditer(body):
+        if piece.start() - start > _LONGEST:  # the grammar will say what is wrong with it
+            break
         sign = piece[0][0]
         depth += (sign in "([{") - (sign in ")]}")
         if depth <= 0 and (sign == "," if commas else sign.isspace()):

@@ -1,7 +1,7 @@
 """The forms of a text. Each is a rule that finds the matrices in a text, or nothing if that is not of its form."""
 
 from ..found import Found, counted
-from ..limits import MAX_LINES
+from ..limits import MAX_LINES, MAX_RUN, MAX_WORDS
 from . import latex, listings, market, objects, octave
 from .decoding import decodings, without_chatter, without_comments
 from .literals import statements
@@ -12,12 +12,29 @@ _WITH_COMMENTS = (market.found, octave.found, latex.found)
 _WITHOUT_COMMENTS = (objects.found, listings.found, statements.found)
 # A table may hold anything in its title, so these are tried only on what is no table.
 _LAST_RESORTS = (statements.in_prose, listings.in_bare_triplets)
+_CLASSES = bytes(ord(" " if chr(c).isspace() else "," if chr(c) in ',;&|~"()[]{}' else "x") for c in range(256))
+
+
+def _check_bulk(text: str) -> None:
+    """Refuse more than any matrix needs, at the speed of copying: a file of a few kilobytes may unpack to it."""
+    lines = words = marks = 0
+    for start in range(0, len(text) if len(text) > MAX_RUN else 0, MAX_RUN + 1):
+        classes = text[start : start + MAX_RUN + 1].encode("ascii", "replace").translate(_CLASSES)
+        lines += text.count("\n", start, start + MAX_RUN + 1)
+        words, marks = words + classes.count(b"x ") + classes.count(b"x,"), marks + classes.count(b",")
+        for count, most, what in (
+            (lines, MAX_LINES, "lines"),
+            (words, MAX_WORDS, "numbers and words"),
+            (marks, 2 * MAX_WORDS, "brackets and separators"),
+            (max(classes.count(b" "), classes.count(b"x")), MAX_RUN, "characters in a word or a gap"),
+        ):
+            if count > most:
+                raise ValueError(f"there are more than {most:,} {what}, which is the limit")
 
 
 def in_text(text: str) -> list[Found]:
     """What a normalized text holds, which is never nothing."""
-    if text.count("\n") > MAX_LINES:
-        raise ValueError(f"there are more than {MAX_LINES:,} lines, which is the limit")
+    _check_bulk(text)
     for form in _WITH_COMMENTS:
         if found := counted(form(text)):
             return found

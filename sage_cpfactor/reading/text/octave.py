@@ -35,15 +35,15 @@ def found(text: str) -> Iterator[Found]:
         if "ndims" in sizes and (line := _SHAPE.match(text, start, end)):
             shape, start = list(map(int, line[0].split())), line.end()
         minor = "matrix" not in kind or not shape[0] == shape[1] > 1
-        flat = cache(partial(_flat, text, start, end))
+        flat = cache(partial(_flat, text, start, end, max(prod(shape), 3 * sizes.get("nnz", 0))))
         layers = 1 if minor else max(prod(shape[2:]), 1)
         for k in range(layers):
             read = partial(_reading, text, start, flat, kind, shape, sizes.get("nnz", 0), k)
             yield Found(read, f"{name}.{k + 1}" if layers > 1 else name, minor)
 
 
-def _flat(text: str, start: int, end: int) -> Row:
-    return Row(without_comments(text[start:end]).split(None, MAX_TOTAL_ENTRIES), start)
+def _flat(text: str, start: int, end: int, most: int) -> Row:
+    return Row(without_comments(text[start:end]).split(None, min(most, MAX_TOTAL_ENTRIES)), start)
 
 
 def _reading(text: str, start: int, flat: Callable[[], Row], kind: str, shape: list[int], nnz: int, k: int) -> Reading:
@@ -53,7 +53,8 @@ def _reading(text: str, start: int, flat: Callable[[], Row], kind: str, shape: l
     n, cells = listings.square_order(text, start, *shape[:2]), flat().cells
     expected = 3 * nnz if "sparse" in kind else n if "diagonal" in kind else prod(shape)
     if len(cells) != expected or not prod(shape):
-        raise fault(text, start, f"the comments above promise {expected} numbers, but {len(cells)} follow")
+        found = "more" if len(cells) > expected else len(cells)
+        raise fault(text, start, f"the comments above promise {expected} numbers, but {found} follow")
     if "sparse" in kind:
         offsets = (word.start() for word in islice(_WORD.finditer(text, start), 2, None, 3))
         items = zip(cells[::3], cells[1::3], cells[2::3], offsets)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ....display import brief
 from ...found import Found, refused, within
+from ...limits import MAX_DIGITS
 from ..decoding import replaced
 from ..gaps import Gap, gap
 from ..grid import fault
@@ -124,7 +125,9 @@ class _Statements:
         if printed.LONE.match(text, start):
             return True
         bracket = _ANY_OPENING.search(text, start, start + _REACH)
-        first = bracket and LIST.search(text, bracket.start(), max(line_end, start + _REACH))
+        first = bracket and LIST.search(
+            text, bracket.start(), min(max(line_end, start + _REACH), start + 3 * MAX_DIGITS)
+        )
         if not first or first.start() > start + _REACH or not _OPENING.match(text, first.start()):
             return False
         lead = text[start : first.start()]
