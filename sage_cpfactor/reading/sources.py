@@ -103,9 +103,8 @@ class Contents:
         try:
             yield
         except ValueError as error:
-            raise ValueError(
-                ": ".join(filter(None, (self._path, name and f"matrix {brief(name)}", str(error))))
-            ) from None
+            where = (self._path, name and f"matrix {brief(name)}")
+            raise ValueError(": ".join([*filter(None, where), str(error)])) from None
 
     def _reading(self, k: int) -> Reading:
         with self._errors(self.names[k] if len(self.names) > 1 else ""):

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from sage_cpfactor import examples, load_certificate
-from sage_cpfactor.cli import main, reproduce
+from sage_cpfactor.cli import reproduce
 
 ROOT = Path(__file__).parent.parent.parent
 FILES = {
@@ -19,14 +19,6 @@ FILES = {
     "fractional.txt": "1 1 1\n1 3 0\n1 0 3\n",
     "horn.txt": examples.horn().str(),
 }
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    for name, text in FILES.items():
-        Path(name).write_text(text)
-    return lambda line: (main(line.split()), *capsys.readouterr())
 
 
 def verdicts(lines):

@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 from sage_cpfactor import load_certificate, parse_matrix
-from sage_cpfactor.cli import main
 
 FILES = {
     "three.m": "A = [2 1; 1 2];\nbad = [1 2; 3 4];\nC = [1 2; 2 1];\n",
@@ -17,14 +16,6 @@ FILES = {
     "roots.txt": "2 sqrt(2)\nsqrt(2) 1\n\n1 sqrt(2)\nsqrt(2) 1\n",
 }
 YES, NO = "completely positive", "not completely positive"
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    for name, text in FILES.items():
-        Path(name).write_text(text)
-    return lambda line: (main(line.split()), *capsys.readouterr())
 
 
 def summary(lines):

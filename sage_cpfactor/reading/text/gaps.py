@@ -22,6 +22,8 @@ _HARMLESS = re.compile(
     rf"{PROMPT}?(?:\w+|{_LOOKS}[(\[]\w+[)\]]|{NAME} ?{ASSIGNS}|[a-z]\w* ?{ASSIGNS} ?[-\d./eE]+"
     r"|(?:row|col|dim)names\(\w+\) <- .*|Compressed Column Sparse .*|.* with \d+ stored .*)?[ \t;]*"
 )
+_BEFORE = "comes before the matrix, but is neither a title nor a factor such as '1/6 *'"
+_AFTER = "follows the matrix, and may change it: text is not run as a program"
 
 
 class Gap(NamedTuple):
@@ -48,18 +50,14 @@ def gap(text: str, start: int, end: int, *, last: bool = False, named: bool = Fa
         words = line[0][:1000].rstrip()
         if count == SPARE:
             raise fault(text, line.start(), f"there are more than {SPARE:,} lines of other text, which is the limit")
-        if _RULE.fullmatch(words) or _HARMLESS.fullmatch(words) and not words.isdigit():
+        if _RULE.fullmatch(words) or (_HARMLESS.fullmatch(words) and not words.isdigit()):
             continue
         if any(factor.start <= line.start() < factor.end for factor in factors):
             continue
         title = is_title(words.split(None, 50)) and not _UNFINISHED.search(words)
         if not title or (start and _CODE.search(words)):
             refuse_ellipsis(text, line.start(), line.end())
-            problem = "follows the matrix, and may change it: text is not run as a program"
-            problem = (
-                problem if start else "comes before the matrix, but is neither a title nor a factor such as '1/6 *'"
-            )
-            raise fault(text, line.start(), f"{brief(words)!r} {problem}")
+            raise fault(text, line.start(), f"{brief(words)!r} {_AFTER if start else _BEFORE}")
     check_remarks(text, factors[-1].end if factors else start, end, None if named or last else 0, in_code=named)
     check_remarks(text, start, factors[0].start if factors else start)
     return Gap(tables, name_in(text, start, end), tuple(factors))

@@ -119,7 +119,8 @@ def misshapen(text: str, rows: list[Row]) -> ValueError:
     n, widths = len(rows), [row.width for row in rows]
     if len(set(widths)) == 1:
         found = f"{n} row{'s' * (n != 1)} of {entries(widths[0])}"
-        return fault(text, rows[0].offset(text), f"found {found}: the matrix must be square, or one triangle")
+        advice = "; if these are several, put a blank line between them" * (1 < widths[0] < n and n % widths[0] == 0)
+        return fault(text, rows[0].offset(text), f"found {found}: the matrix must be square, or one triangle{advice}")
     usual = max(set(widths), key=lambda width: (widths.count(width), width == n, width == widths[0]))
     shapes = ([usual] * n, list(range(1, n + 1)), list(range(n, 0, -1)))
     shape = max(shapes, key=lambda shape: sum(a == b for a, b in zip(shape, widths)))

@@ -183,6 +183,8 @@ def test_several_matrices_warn_once():
         (listed("{i} {j} {x}", upper=True), 1, 1, "put the line 'i j x' above"),
         ("7 * 1\n2 3 0\n1 0 9", 1, 3, "stars may stand only"),
         ("7 - 1\n- 3 0\n1 0 9", 1, 3, "not a number"),
+        ("1 0\n0 1\n2 1\n1 2", 1, 1, "put a blank line between them"),
+        ("1 2\n3 4\n\n5 6\n7 8", 1, 3, "must be symmetric"),
         ("0,1,2\n1,2,5", 1, 1, "2 rows of 3 entries"),
         ("matrix(c(7, 2, 1, 3, 0, 9), 3)", 1, 9, "6 entries for a size of 3 by 3"),
         (f"pd.DataFrame({LISTS}, index=['b', 'a', 'c'], columns=['a', 'b', 'c'])", 1, 49, "another order"),

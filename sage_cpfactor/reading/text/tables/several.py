@@ -76,7 +76,7 @@ def _tables(text: str, commented: str, separator: str | None) -> list[Found]:
         sections = list(islice(_sections(text), MAX_MATRICES + 1))
         tables = [_table(text, commented, separator, section) for section in sections]
         # Otherwise this is rather one faulty table with blank lines in it.
-        if len(tables) < 2 or not any(map(_has_rows, islice((table for table in tables if not table.minor), 2))):
+        if len(tables) < 2 or not any(map(_is_matrix, islice((table for table in tables if not table.minor), 2))):
             raise
     if len(tables) > MAX_MATRICES:
         raise fault(text, sections[-1].start, COUNT_EXCEEDED)
@@ -94,20 +94,20 @@ def _table(text: str, commented: str, separator: str | None, section: _Section) 
     return Found(read, name, minor=is_vector and bool(name))
 
 
-def _has_rows(table: Found) -> bool:
+def _is_matrix(table: Found) -> bool:
+    """Whether a table has several rows, and the right shape."""
     try:
         return bool(table.read().matrix.nrows() > 1)
-    except ValueError:
-        return False
+    except ValueError as error:
+        return str(error).endswith("must be symmetric")
 
 
 def _width(line: str) -> int:
     """About how many numbers end a row; 0 for a line that is no row."""
     cells = _CELL.findall(line[-_SAMPLE:])
     width = next((k for k, cell in enumerate(reversed(cells)) if not is_numeric(cell)), len(cells))
-    if (width < 2 and census(cells)[0]) or (
-        len(line) < _SAMPLE and any(factor_lines(line, 0, len(line))) and width != 2
-    ):
+    is_factor = width != 2 and len(line) < _SAMPLE and any(factor_lines(line, 0, len(line)))
+    if is_factor or (width < 2 and census(cells)[0]):
         return 0
     return width
 

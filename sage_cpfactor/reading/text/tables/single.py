@@ -66,24 +66,26 @@ def reading(text: str, commented: str, separator: str | None = None) -> Reading:
         if _OPENS_WITH_NAME.match(text):  # a line such as A = c * is then the cause
             check_remarks(text, 0, text.find("\n", text.index("=")), 0)
         raise
+    _check_frame(text, grid, result, factors)
+    return scaled(result, text, factors)
+
+
+def _check_frame(text: str, grid: Grid, result: Reading, factors: list[Factor]) -> None:
+    """Refuse a table whose titles, footnotes or labels say that its numbers are not yet the matrix."""
     n = len(grid.cells)
     top = text.rfind("\n", 0, grid.offset(0, 0)) + 1
     bottom = text.find("\n", grid.offset(n - 1, n - 1)) + 1 or len(text)
     for before, after, start, _ in factors:
-        if start >= (top if before else len(text)) or (after and top <= start < bottom):
-            raise fault(
-                text, start, f"the factor {brief(before or after)!r} is not next to a matrix that it could multiply"
-            )
-    last = text.rfind("\n", 0, bottom - 1) + 1
-    totals.check_last_row(text, result.matrix, last, bottom)
-    # What a heading says of units is about its variables.
+        if start >= top and (before or start < bottom):
+            raise fault(text, start, f"the factor {brief(before or after)!r} has no matrix that it could multiply")
+    totals.check_last_row(text, result.matrix, text.rfind("\n", 0, bottom - 1) + 1, bottom)
+    # What a heading says of units, in brackets, is about its variables.
     heading = text.rfind("\n", 0, max(top - 1, 0)) + 1
     is_heading = n > 1 and any(len([*filter(None, text[heading:top].strip().split(s))]) >= n for s in ",;\t|")
     check_remarks(text, 0, heading if is_heading else top, n)
     if is_heading and _POWER_OF_TEN.search(re.sub(r"\([^()]*\)", "", text[heading:top])):
         check_remarks(text, heading, top)
     check_remarks(text, bottom, len(text))
-    return scaled(result, text, factors)
 
 
 def _factors(text: str) -> list[Factor]:
@@ -111,9 +113,8 @@ def _unscaled(text: str, commented: str, separator: str | None) -> tuple[Grid, R
     if len(lines) == MAX_ORDER + SPARE:
         raise fault(text, lines[MAX_ORDER][1], ORDER_EXCEEDED)
 
-    comments = [
-        (line[0], line.start()) for line in islice(_COMMENT_LINE.finditer(commented), SPARE if commented != text else 0)
-    ]
+    comments = [(line[0], line.start()) for line in islice(_COMMENT_LINE.finditer(commented), SPARE)]
+    comments = [(line, start) for line, start in comments if not text.startswith(line, start)]  # not in a sheet
     errors: list[ValueError] = []
     if found := _agreed(_by_position(text, lines, comments, separator, errors), errors):
         return found

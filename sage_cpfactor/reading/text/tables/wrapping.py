@@ -71,13 +71,11 @@ def _numbered(text: str) -> Iterator[_Joined]:
                 raise fault(text, mark.start(), f"column {columns + 1} should come next: some columns are missing")
             columns = int(mark[2] or mark[1])
             most = MAX_ORDER + 1 if mark is not group[-1] else len(blocks[0]) if blocks else columns
-            blocks.append(
-                [line.span() for line in islice(_LINE.finditer(text, mark.end(), stop), min(most, MAX_ORDER + 1))]
-            )
+            lines = islice(_LINE.finditer(text, mark.end(), stop), min(most, MAX_ORDER + 1))
+            blocks.append([line.span() for line in lines])
             if not blocks[-1] or len(blocks[-1]) != len(blocks[0]):
-                raise fault(
-                    text, mark.start(), f"these columns have {len(blocks[-1])} rows, and the first {len(blocks[0])}"
-                )
+                message = f"these columns have {len(blocks[-1])} rows, but the first have {len(blocks[0])}"
+                raise fault(text, mark.start(), message)
             for start, end in blocks[-1]:
                 if len(text[start:end].split(None, MAX_ORDER)) != columns + 1 - int(mark[1]):
                     raise fault(text, start, f"this row does not hold just the columns {mark[1]} to {columns}")
@@ -124,17 +122,16 @@ def _labelled(text: str) -> Iterator[_Joined]:
     yield from _side_by_side(group, labels)
 
 
+def _heading(block: _Block) -> re.Match[str] | None:
+    """The indented line with a label for each column."""
+    lines = block.above[-_MOST_BETWEEN:]
+    return next((line for line in lines if len(_words(line)) == block.width and line[0][0] in " \t"), None)
+
+
 def _side_by_side(group: list[_Block], labels: list[str]) -> Iterator[_Joined]:
     if len(group) < 2:
         return
-    headings = [
-        next(
-            (line for line in block.above[-_MOST_BETWEEN:] if len(_words(line)) == block.width and line[0][0] in " \t"),
-            None,
-        )
-        for block in group
-    ]
-    heading = [line for line in headings if line]
+    heading = list(filter(None, map(_heading, group)))
     if len(heading) < len(group) and not all(map(is_label, labels)):
         return
 
