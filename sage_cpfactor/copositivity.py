@@ -51,9 +51,9 @@ def is_copositive(
         if algorithm == "supports" and not certificate:
             return on_matrix(B, lambda: violation.holds(_rows(B), bool(strict), budget), budget)
         v = on_matrix(B, lambda: _violating_vector(B, _rows(B), bool(strict), algorithm, budget), budget)
-    if not certificate:
-        return v is None
-    return v is None, _vector(B, v) if v is not None and all(isinstance(x, int) for x in v) else None
+        if not certificate:
+            return v is None
+        return v is None, _vector(B, v) if v is not None and all(isinstance(x, int) for x in v) else None
 
 
 def copositivity_proof(
@@ -190,7 +190,7 @@ def copositive_minimum(
     with Budget(timeout, progress) as budget:
         B = symmetric_matrix(B, budget)
         least, points = minimum(B, algorithm, budget)
-    return least, integer_vectors(points, B.nrows())
+        return least, integer_vectors(points, B.nrows())
 
 
 def short_vectors(

@@ -3,23 +3,20 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from math import inf
 from typing import Any
 
 from ._sage import AA, QQ, Matrix, Scalar
 from .algebra.embeddings import in_number_field
 from .algebra.fields import magnitude, rounded
 from .algebra.matrices import cleared, from_rows, frozen
-from .certificates import reasons
 from .certificates.base import Certificate
 from .certificates.factorization import CPFactorization
 from .certificates.witness import SeparatingWitness
 from .checks import witness
 from .checks.factorization import weighted_sum
-from .checks.rank import Part, bound
 from .display import brief, plural, short
 from .errors import NotCompletelyPositive, Undecided, warn_caller
-from .rank.narrowing import Narrowing, checked_blocks
+from .rank import bounds
 from .reading.digits import last_digit
 from .reading.values import RoundedInputWarning, exact_number, symmetric_matrix
 from .runtime.budget import Budget
@@ -107,9 +104,10 @@ def cp_factorization(
     most = None if terms is None else count(terms, "terms")
     with Budget(timeout, progress, max_steps) as budget:
         near = exact_tolerance(tolerance)
-        return _factorization(
-            _answer(A, near, lambda M: decide(M, algorithm, True, seed, budget, near, most), budget)[1]
+        ask = partial(
+            decide, algorithm=algorithm, constructive=True, seed=seed, budget=budget, tolerance=near, most=most
         )
+        return _factorization(_answer(A, near, ask, budget, counts_terms=most is not None)[1])
 
 
 def cp_rank_bounds(
@@ -127,19 +125,26 @@ def cp_rank_bounds(
         >>> cp_rank_bounds([[2, 1], [1, 2]]), cp_rank_bounds(examples.bomze_schachinger_ullrich())
         ((2, 2), (14, 14))
     """
+
+    def ask(M: Matrix) -> tuple[bool, Any]:
+        return bounds.best_bounds(M, lambda _: decide(M, "auto", True, seed, budget), timeout is None, seed, budget)
+
     with Budget(timeout, progress) as budget:
-        verdict, proof = _answer(A, 0, lambda M: _narrowed(M, None, "auto", seed, timeout is None, budget), budget)
-    if not verdict:
-        raise NotCompletelyPositive(proof)
-    return (proof.bounds(), proof) if certificate else proof.bounds()
+        seed = count(seed, "seed")
+        verdict, proof = _answer(A, 0, ask, budget, counts_terms=True)
+        if not verdict:
+            raise NotCompletelyPositive(proof)
+        return (proof.bounds(), proof) if certificate else proof.bounds()
 
 
 def _answer(
-    value: Any, tolerance: Scalar, ask: Callable[[Matrix], tuple[bool, Any]], budget: Budget
+    value: Any, tolerance: Scalar, ask: Callable[[Matrix], tuple[bool, Any]], budget: Budget, counts_terms: bool = False
 ) -> tuple[bool, Any]:
     """Ask about a user's value, with at most one warning that it was rounded."""
     notes: list[str] = []
     A = symmetric_matrix(value, budget, warn=notes.append)
+    if counts_terms and not tolerance and (doubt := bounds.doubt_about_rank(A)) is not None:
+        notes[:] = [doubt]
     try:
         verdict, certificate = ask(A)
         if not tolerance and (doubt := doubt_about(certificate, A, budget)) is not None:
@@ -203,41 +208,8 @@ def decide(
     if tolerance:
         return on_matrix(A, lambda: _within(A, tolerance, algorithm, seed, budget, most), budget)
     if most is not None:
-        return _with_few_terms(A, most, algorithm, seed, budget)
+        return bounds.few_enough(A, lambda full: decide(A, algorithm, full, seed, budget), most, seed, budget)
     return on_matrix(A, lambda: _decided(A, algorithm, constructive, seed, budget), budget)
-
-
-def _with_few_terms(A: Matrix, most: int, algorithm: str, seed: int, budget: Budget) -> tuple[bool, Certificate]:
-    verdict, proof = _narrowed(A, most, algorithm, seed, False, budget)
-    if not verdict:
-        return False, proof
-    if proof.bounds()[0] > most:
-        raise _too_few(most, proof._parts, A)
-    if proof.bounds()[1] > most:
-        budget.look()
-        raise budget.undecided(f"the reach of the searches for {plural(most, 'term')}")
-    return True, proof.factorization()
-
-
-def _too_few(most: int, parts: list[Part], A: Matrix) -> ValueError:
-    words = " ".join(reasons.lower_bound(parts, A.nrows()))
-    return ValueError(f"the matrix has no factorization with {plural(most, 'term')} or fewer. It needs a{words[1:]}")
-
-
-def _narrowed(A: Matrix, most: int | None, algorithm: str, seed: int, modest: bool, budget: Budget) -> tuple[bool, Any]:
-    """A witness, or the best proof of bounds. The plain lower bounds come first, so any factorization makes one."""
-    blocks = on_matrix(A, lambda: checked_blocks(A, budget), budget)
-    parts, n = [part for _, part in blocks], A.nrows()
-    if most is not None and bound(parts) > most:
-        with suppress(Undecided), budget.limited(1e5, "a glance"):  # a witness would say more
-            if not (answer := decide(A, algorithm, False, seed, budget))[0]:
-                return answer
-        raise _too_few(most, parts, A)
-    with budget.limited(3e7 + 50 * n * n if modest else inf, "a modest effort, which a timeout would replace"):
-        verdict, found = decide(A, algorithm, True, seed, budget)
-    if not isinstance(found, CPFactorization):
-        return verdict, found
-    return True, Narrowing(found, blocks, seed, budget).run(most, min(3e5 * n, 2e7) if modest else inf)
 
 
 def _within(
@@ -255,14 +227,21 @@ def _within(
             found._tolerance = tolerance
         else:
             terms = few_terms(finding.terms or [], n, budget)
-            if most is not None and len(terms) > most:
-                continue
             total, denominator = weighted_sum([QQ(c) for c, _ in terms], [v for _, v in terms], n, QQ, budget)
             M = frozen(from_rows([[QQ((x, denominator)) for x in row] for row in total]))
-            found = CPFactorization._unchecked(M, terms, finding.method)._near(A, tolerance)
+            found = CPFactorization._unchecked(M, terms, finding.method)
+            if (
+                most is not None
+                and len(terms) > most
+                and len(found := bounds.shortened(found, most, seed, budget)) > most
+            ):
+                continue
+            found = found._near(A, tolerance)
         if found._find_flaw(budget) is None:  # floats may have misjudged the distance
             return isinstance(found, CPFactorization), found
-    raise budget.undecided(f'the reach of algorithm="{algorithm}"')
+    raise budget.undecided(
+        f'the reach of algorithm="{algorithm}"' + f", for {plural(most or 0, 'term')}" * (most is not None)
+    )
 
 
 def _decided(

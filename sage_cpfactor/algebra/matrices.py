@@ -10,6 +10,7 @@ from operator import mul
 from typing import Any
 
 from .._sage import QQ, ZZ, FreeModule, Matrix, MatrixSpace, Scalar, Vector
+from ..runtime.signals import Shield
 
 Rows = list[list[Any]]
 Point = tuple[int, ...]
@@ -41,7 +42,8 @@ def integer_vectors(points: Iterable[Sequence[Any]], n: int) -> list[Vector]:
     """The points as immutable Sage vectors over ``ZZ``."""
     lattice = _lattice(n)
     make = lattice.element_class  # calling the lattice itself would take twice as long
-    return [frozen(make(lattice, list(point), True, True)) for point in points]
+    with Shield():  # Sage's handler, if it meets a vector being made, raises twice and can then crash
+        return [frozen(make(lattice, list(point), True, True)) for point in points]
 
 
 def cleared(B: Matrix) -> tuple[Rows, int]:

@@ -69,6 +69,7 @@ class Certificate(Sealed, Displayed):
         flaw = self._find_flaw(budget)
         if flaw is not None:
             raise InvalidCertificate(flaw)
+        budget.report("verification", "done")
         return self
 
     def _ring(self) -> Any:

@@ -20,9 +20,9 @@ class CPRankProof(Certificate):
 
         >>> from sage_cpfactor import cp_rank_bounds, examples
         >>> bounds, proof = cp_rank_bounds(examples.bipartite(2, 3), certificate=True); proof
-        Proof that a matrix of order 5 has cp-rank 6
+        Proof that a matrix A of order 5 has cp-rank 6
         At most 6: it has a factorization with 6 terms, which is .factorization().
-        At least 6: its graph has 6 edges of which no two lie in a clique, so each needs a term of its own.
+        At least 6: the graph of A has 6 edges of which no two lie in a clique, so each needs a term.
         >>> proof.verify(), len(proof.factorization())
         (True, 6)
     """

@@ -17,6 +17,8 @@ from . import commands, deciding
 from .terminal import BAD_INPUT, INTERRUPTED, UNDECIDED, explain, say
 
 _STATUSES = "exit status: 0 decided either way, or valid; 1 an invalid certificate; 2 bad input; 3 undecided"
+_GIVE_UP = "give up on a matrix after S seconds"
+_SEARCH_ON = "search until the bounds meet or for S seconds, in place of a modest effort"
 
 
 def _seconds(text: str) -> float:
@@ -59,7 +61,7 @@ def _parser() -> argparse.ArgumentParser:
         if file is not None:
             sub.add_argument("file", metavar=file, help="- is standard input", **count)
             sub.add_argument("--json", action="store_true", help="print each result as one line of JSON")
-            sub.add_argument("--timeout", type=_seconds, metavar="S", help="give up on a matrix after S seconds")
+            sub.add_argument("--timeout", type=_seconds, metavar="S", help=_SEARCH_ON if name == "rank" else _GIVE_UP)
         return sub
 
     decide = command("decide", deciding.decide, "decide complete positivity, with a proof", "FILE", nargs="+")

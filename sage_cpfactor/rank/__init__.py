@@ -1,4 +1,4 @@
-"""The searches that narrow the bounds on the cp-rank, once there is a factorization. ``narrowing`` runs them.
+"""The cp-rank. ``bounds`` has the questions, and ``narrowing`` runs the searches that start from a factorization.
 
 It may import the layers up to ``search``.
 """

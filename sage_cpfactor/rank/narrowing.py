@@ -63,6 +63,7 @@ class Narrowing:
 
     def _narrow(self, enough: int | None) -> None:
         budget, known, due = self._budget, self._bounds(), 0.0
+        self._adopt()
         for _ in in_turns([Entry(_search(standing, budget)) for standing in self._open], budget):
             if self._is_settled(enough):
                 return

@@ -90,7 +90,7 @@ class VoronoiCone(Displayed):
         with Budget(timeout, progress) as budget:
             budget.report("Normaliz", f"the Hilbert basis of a cone of {len(self._points)} vectors")
             basis = normaliz.hilbert_basis(self._columns(budget), budget) if self._n else []
-        return [frozen(from_rows(from_coordinates(x), ZZ)) for x in basis]
+            return [frozen(from_rows(from_coordinates(x), ZZ)) for x in basis]
 
     def unimodular_matrix(self) -> Matrix:
         """At order 2, the U of determinant 1 for which A -> U A U^T carries this cone to the first one.

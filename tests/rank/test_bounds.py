@@ -2,6 +2,7 @@
 
 import pickle
 import random
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import oracles
@@ -14,6 +15,7 @@ import cpfactor_verify
 from sage_cpfactor import (
     CPFactorization,
     NotCompletelyPositive,
+    RoundedInputWarning,
     Undecided,
     cp_factorization,
     cp_rank_bounds,
@@ -139,8 +141,23 @@ def test_terms_within_a_tolerance():
     A = [[round(x, 9) for x in row] for row in oracles.gram([[rng.random() for _ in range(8)] for _ in range(3)])]
     F = cp_factorization([list(map(float, row)) for row in A], terms=3, tolerance=1e-7)
     assert len(F) == 3 and F.verify() and F.tolerance()
-    with pytest.raises(Undecided):
+    with pytest.raises(Undecided, match="for 2 terms"):
         cp_factorization(examples.random_interior(5), terms=2, tolerance=1e-7)
+    for options in ({"tolerance": 1e-20}, {"tolerance": 1e-6, "algorithm": "simplex"}):  # where floats do not help
+        assert len(cp_factorization([[2, 1], [1, 2]], terms=2, **options)) == 2
+    assert len(cp_factorization([[1]], terms=0, tolerance=2)) == 0
+
+
+def test_a_rank_that_rounding_has_raised_gets_a_warning():
+    with pytest.warns(RoundedInputWarning, match="terms=m, tolerance=1e-6"):
+        assert cp_rank_bounds([[1, 0.333333], [0.333333, 0.111111]]) == (2, 2)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert [cp_rank_bounds([[1, 0.5], [0.5, x]]) for x in (0.25, 0.75)] == [(1, 1), (2, 2)]
+
+
+def test_rank_2_is_exact_at_a_large_order():
+    assert cp_rank_bounds([[1 + i * j for j in range(400)] for i in range(400)]) == (2, 2)
 
 
 def test_errors():

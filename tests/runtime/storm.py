@@ -33,6 +33,8 @@ def calls():
     for call in (cp.copositivity_proof, cp.standard_quadratic_minimum, cp.minimal_zeros):
         yield partial(call, examples.random_interior(24).inverse())
     yield partial(cp.integral_cp_factorization, [[18, 5, 3], [5, 11, 4], [3, 4, 9]], shortest=True)
+    for A in (examples.bomze_schachinger_ullrich(), interior):
+        yield partial(cp.cp_rank_bounds, A, certificate=True)
     yield partial(cp.decide_many, [circulant, interior])
     yield partial(cp.neighbour_graph, P, 1)
 

@@ -31,6 +31,8 @@ def search(A: Matrix, tolerance: Scalar, seed: int, budget: Budget, most: int | 
     values, widest = np.linalg.eigvalsh(C), len(C) ** 2 + 2 if most is None else most
     if slack.min() < 1e-15 or (C + slack).min() < 0 or values[0] < -sides @ sides:
         return
+    if not widest and (np.abs(C) <= slack).all():
+        yield Finding("zero matrix", [])
     if (values > sides @ sides).sum() > widest or not widest:  # the rank of each matrix that near is too high
         return
     for X in _factors(C, slack, widest, np.random.default_rng(seed), budget):
