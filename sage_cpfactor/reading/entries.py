@@ -54,6 +54,7 @@ _CAUSES = {
     r"\A[+-]?(?:nan|inf(?:inity)?|na|n/a|null|none|missing|#.*)\Z": "the value is missing, or is not finite",
     r"(?<![a-z])pi(?![a-z])|π|(?<![a-z])(?:exp|log|ln|cos|sin|tan)\b": "the only functions are roots",
     r"[\d.][ *]?(?:[ij]|im)\Z": "complex entries are not accepted",
+    r"\A\*{3,}\Z": "Fortran prints stars for a number that is too wide for its field",
     r"\d\?": "Sage has printed an approximation, so pass the matrix itself",
     r"\A[+-]?\d+\s*(?:\d+/\d+|\\[dt]?frac.*|[¼-¾⅐-⅞])\Z": "put + or * between the whole number and the fraction",
 }

@@ -47,7 +47,8 @@ _COMMENT = re.compile(
     | \(\* (?s:.*?) (?:\*\)|\Z)
     | /\* (?s:.*?) (?:\*/|\Z)
     | \# (?<![^\s\]})]\#) (?!N/A|[A-Z/0]{3,6}[!?]) .*               # but not a spreadsheet's error value
-    | % (?<![^\s;\]})]%) (?![,;)]) (?!\d+[ ]=[ ]*(?:\[|\n\s*\[)) (?!\*%)  # nor PARI's %1, nor R's product,
+    | % (?<![^\s;\]})]%) (?![,;)]) (?!\d+[ ]=[ ]*(?:\[|\n\s*\[)) (?![*/]%)  # nor PARI's %1, R's operators,
+        (?: (?<!\)[ ]%) | (?!%?[ ]*\d+[ ]*(?:\n|\Z)) )                # a remainder,
         (?: (?<!\d[ ]%) | (?=[ %]*[^\W\d]) ) .*                     # nor a percentage
     | // (?<!\S//) (?<!}}[ ]//) (?: (?<!\d[ ]//) | (?![ ]*\d) )  # nor a postfix call, nor Julia's quotient
         (?: (?<![^\]]\][ ]//) (?<!\)[ ]//) | (?![ ]*\d+;?\s*\Z) ) .*  # of numbers, or of the whole matrix
@@ -67,8 +68,10 @@ _CHATTER = {
     "- [": r"^ *- (?=\[[^\[;,\n]*,[^\[;\n]*\]$)",  # YAML
     "\\\\": r"\\\\ *(?:\\hline *)?$",  # rows that were cut out of LaTeX
     "`": r"^`(?=[\[{])|(?<=[\]}])`$",  # Markdown
-    "...\n": r"(?:(?<=[-+*/=])|(?<=[-+*/=] ))\.{3}(?=\n\s*\[)",  # MATLAB's continuation
+    "...": r"\.{3}(?:(?<=[-+*/=]...)|(?<=[-+*/=] ...))(?: +[^\W\d].*)?(?=\n\s*\[)",  # MATLAB's continuation
+    "\\\n": r"\\(?<=[-+*/=] \\)$",  # Python's
     ">": r"^(?:julia)?>{1,3} *$",  # a prompt that waits
+    "_dp": r"_dp\b(?<=[\d.]_dp)",  # Fortran's usual kind
     "} |": r"\{-?\d+\}(?= \|)",  # Macaulay2's degrees
     "2: ": r"^ *(?:[Rr]ow )?\d{1,4}:(?= +-?[\d.]+(?:[ \t,]|$))",  # numbered rows
     "+ ": r"^ *\+ +\+ *$",  # the corners of a frame

@@ -10,8 +10,8 @@ from ..limits import MAX_ORDER, ORDER_EXCEEDED
 from .cells import is_word
 from .conversion import evaluated
 from .decoding import blank, replaced
-from .grid import Row, fault, squared, trimmed
-from .surroundings import Factor, check_remarks, check_sentence, scaled
+from .grid import Grid, Row, fault, squared, trimmed
+from .surroundings import Factor, check_lead, check_left_side, check_remarks, check_sentence, scaled
 from .tables.several import one_in_cells
 
 _BEGIN = re.compile(
@@ -23,8 +23,9 @@ _BRACE = re.compile("[{}]")
 _COMMENT = re.compile(r"%(?<!\\%).*")
 _ROW_END = re.compile(r"\\(?:\\\*?(?:\[[^\]\n]{0,20}\])?|(?:cr|tabularnewline)(?![a-zA-Z]))")
 _DECORATION = re.compile(
-    r"\\(?:\\|[,;:! ]|(?:q?quad|h(?:dash)?line|(?:top|mid|bottom)rule|(?:display|text|script)style|hfill?|centering)"
-    r"(?![a-zA-Z])|(?:[hv]?phantom|cline|cmidrule(?:\(\w*\))?|hspace)\{[^{}]{0,20}\}|noalign\{\\\w+skip\})|~"
+    r"\\(?:\\|[,;:! ]|(?:q?quad|h(?:dash)?line|(?:top|mid|bottom)rule|(?:display|text|script)style|hfill?|centering"
+    r"|nonumber|notag|small|tiny|(?:footnote|script)size)(?![a-zA-Z])|noalign\{\\\w+skip\}|text\{ *\}"
+    r"|(?:[hv]?phantom|cline|cmidrule(?:\(\w*\))?|hspace|(?:setlength|renewcommand)\{?\\\w+\}?)\{[^{}]{0,20}\})|~"
 )
 _STYLE = re.compile(
     r"\\(?:math(?:bf|rm|it|sf)|text(?:bf|it|rm)?|boldsymbol|bm|bf|num|mbox|boxed|underline"
@@ -39,11 +40,11 @@ _RIGHT = rf"(?:\\right\s*(?:\\?[)\[\]}}|.]|\\rbrack)|{_SIZED}\\?[)\]}}|]|[)\]]|\
 _OPENING = re.compile(rf"[\s&{{]*(?:{_LEFT}[\s{{]*)?\Z")
 _TRANSPOSED = r"\^\s*(?:T|\\top|\{[^{}]{0,8}(?:T|\\top)\s*\})"
 _CLOSING = re.compile(rf"\s*(?:(?:\}}\s*)?{_RIGHT}\s*)?(?:\}}\s*)?(?:{_TRANSPOSED})?")
-_ABOUT_ENTRIES = re.compile(r"\b(?:entries|values)\b[^.\n]*", re.IGNORECASE)
+_ABOUT_ENTRIES = re.compile(r"\b(?:entries|values|units of)\b[^.\n]*", re.IGNORECASE)
 _CAPTION = re.compile(r"\\caption\{.*")
 # A formula starts after one of these, and ends before one of those. All that is between must be a factor.
 _STARTS = re.compile(
-    r"[=:$]|\\[\[(]|\\(?:coloneqq|approx|item|noindent)\b|\\(?:begin|label)\{[^{}]*\}(?:\[[\w!]*\])?"
+    r":=|[=:$]|\\[\[(]|\\(?:coloneqq|approx|equiv|item|noindent)\b|\\(?:begin|label)\{[^{}]*\}(?:\[[\w!]*\])?"
     r"|\\caption\{(?:[^{}]|\{[^{}]*\})*\}"
     r"|,\s|\\(?:text|mbox)\{[^{}]*\b(?:and|or|is|be|with|where|matrix|[lL]et)\s*\}"
     r"|(?P<prose>^[^\\\n]*[^\W\d]{2}[^\\\n*+^]*\n|\b(?:matrix|is|be|and)\s)",
@@ -51,10 +52,16 @@ _STARTS = re.compile(
 )
 _ENDS = re.compile(
     r"\Z|[$,;=]|\.(?!\d)|\\[\])\\]|&|(?<=\s)\(\d+(?:\.\d+)?\)\s*?(?:[$\n]|\\\]|\Z)|\n\s*\n(?!\s*[-+*/^])"
-    r"|\\(?:end|label|tag|in|notin|nonumber|notag|text|caption|succeq|succ|geq?)\b|(?P<prose>(?<=\s)(?!sqrt)[^\W\d]{2})"
+    r"|\\(?:end|label|tag|in|notin|text|caption|succeq|succ|geq?)\b|(?P<prose>(?<=\s)(?!sqrt)[^\W\d]{2})"
     r"|(?<=\s)(?=\\?[^\W\d]+(?:_\S+)?\s*&?=)"
 )
 _NAME = re.compile(r"([^\W\d]\w*)\}?(?:(_)\{?(\w+)\}?)?\s*&?\s*(?::?=|\\coloneqq)\Z")
+# These open or close a formula or a box, but a sentence or a product may go on across them.
+_DELIMITER = r"(?:\$|\\[\[\]()]|\\(?:begin|end|label)\{[^{}]*\}|\\(?:text|mbox)\{|\\\w+box(?:\{[^{}]*\}){1,2}\{)"
+_DELIMITERS = re.compile(rf"(?:{_DELIMITER}|[\s,}}])*")
+_SEQUEL = re.compile(
+    r"(?:[/^×]|(?<!\n)\*|\\(?:cdot|times)(?![a-zA-Z]))[\s{($-]*(?:\d|\\[dt]?frac|\\sqrt)|(?<!\n)[-+] ?\d*I(?![a-zA-Z])"
+)
 _NUMBERING = re.compile(r"\d+\.|\(\d+\)")
 _GOES_ON = re.compile(r"[\s&\\]*(?:[-+*/]|\\(?:cdot|times)\b)")
 _OPERATOR = re.compile(r"[-+*]|\\(?:cdot|.?times|oplus)")
@@ -112,7 +119,18 @@ def _reading(text: str, spaced: str, previous: int, begin: re.Match[str], end: r
     if (begin[1] in _TABLES or "border" in begin[0]) and _has_labels(rows):
         cells = [[_plain(cell) for cell in row.cells] for row in rows]
         return scaled(one_in_cells(text, rows, cells), text, factors)
-    return scaled(evaluated(squared(text, rows, _plain)), text, factors)
+    return scaled(evaluated(_with_zeros(text, rows) or squared(text, rows, _plain)), text, factors)
+
+
+def _with_zeros(text: str, rows: list[Row]) -> Grid | None:
+    """A band or a block matrix with its zeros left blank. Unlike those of a triangle, its blanks face each other."""
+    n = len(rows)
+    if n > MAX_ORDER or all(row.width == n and all(row.cells) for row in rows) or any(row.width > n for row in rows):
+        return None
+    cells = [row.cells + [""] * (n - row.width) for row in rows]
+    if not all(cells[i][i] and all(bool(cells[i][j]) == bool(cells[j][i]) for j in range(i)) for i in range(n)):
+        return None
+    return Grid(text, [[cell or "0" for cell in row] for row in cells], lambda i, j: rows[i].offset(text, j), _plain)
 
 
 def _has_labels(rows: list[Row]) -> bool:
@@ -130,16 +148,23 @@ def _before(text: str, spaced: str, previous: int, start: int) -> str:
         last = starts[-1]
         if last["prose"]:
             check_remarks(text, at + lead.rfind("\n", 0, last.start()) + 1, min(at + last.end(), start), 0)
-        elif re.search(r"(?<!\$)\$[^$=]*\d[^$=]*\$\s*\$\Z", lead):
-            raise fault(text, start, "the formula before this one could be a factor: put both in one formula")
+        elif re.search(r"(?<!\$)\$[^$=]*\d[^$=]*\$\s*\$\Z|(?<![\w-])-\$\Z", lead):
+            raise fault(text, start, "what is before this formula could be a factor: put both in one formula")
         elif caption := _CAPTION.search(lead) or _ABOUT_ENTRIES.search(lead):
             check_remarks(text, at + caption.start(), at + caption.end())
+        if last[0].endswith("="):
+            left = starts[-2].end() if len(starts) > 1 else 0
+            if len(starts) == 1 or not starts[-2][0].endswith("="):
+                check_left_side(text, at + left, lead[left : last.start()])
+        elif re.fullmatch(_DELIMITER, last[0]):
+            sentence = re.split(r"\.(?!\d)|\n\s*\n", re.sub(_DELIMITER, " ", lead[: last.end()]))[-1]
+            check_lead(text, start, " ".join(re.sub(r"\\(?:cdot|times)\s*$", "*", sentence).split()))
         lead = lead[last.end() :]
     elif previous:
         if not _are_apart(spaced[previous:start]):
             raise fault(text, start, _NOT_ALONE)
         lead = lead[next(_CLOSING.finditer(lead)).end() :].rpartition("\\\\")[2].strip(",;& \n")
-    if _NUMBERING.fullmatch(lead.strip()) and not (starts and starts[-1][0] == "="):
+    if _NUMBERING.fullmatch(lead.strip()) and not (starts and starts[-1][0].endswith("=")):
         advice = "put \\cdot after it, or remove it"
         raise fault(text, start, f"{lead.strip()!r} could be a factor, or the number of an example: {advice}")
     return _plain(lead.strip("& \n"))
@@ -165,7 +190,20 @@ def _after(text: str, spaced: str, start: int, stop: int) -> str:
         if not _are_apart(spaced[start:stop]) or after.startswith(("/", "^")):
             raise fault(text, start, _NOT_ALONE)
         return ""
+    else:
+        _check_sequel(text, end.start(), min(stop, end.start() + _CONTEXT))
     return _plain(after)
+
+
+def _check_sequel(text: str, start: int, stop: int) -> None:
+    """Refuse a sentence that goes on to change the matrix, after its formula has ended."""
+    at = next(_DELIMITERS.finditer(text, start, stop)).end()
+    if re.search(r"\n\s*\n", text[start:at]):
+        return
+    if _SEQUEL.match(text, at, stop):
+        raise fault(text, at, "this could be a factor or a term that changes the matrix: put both in one formula")
+    end = at + len(re.split(r"\.(?!\d)|\n|\\begin", text[at:stop])[0])
+    check_sentence(text, at, end if _ABOUT_ENTRIES.search(text, at, end) else min(end, at + len("multiplied by ")))
 
 
 def _rows(text: str, begin: re.Match[str], end: int) -> list[Row]:

@@ -43,14 +43,20 @@ _ASSIGNED = re.compile(
 )
 _DANGLING = re.compile(r"(?:[^-+*/ ]|\A) ?[-+*/×·(]\Z")
 # Names that a number above a table is likely to have, when it is no factor.
-_PARAMETER = re.compile(
+PARAMETER = re.compile(
     r"[nNkKrdtp]|[α-ω]|alpha|beta|gamma|delta|eps(?:ilon)?|lambda|mu|rho|tau|theta"
-    r"|tol(?:erance)?|det(?:erminant)?|trace"
+    r"|tol(?:erance)?|det(?:erminant)?|trace|rank"
 )
 _MATRIX_NAME = re.compile(r"[A-ZΑ-Ωamq](?:_?\d+|_\w+)?|(?i:.*(?:mat(?:rix)?|cov|corr?|sigma|gram|ans)\d*)")
 _SYMBOLIC = re.compile(r"-?(?:\(?\d+ ?/ ?\S+|\\frac\S+|\d*[a-zα-ω]|\\[a-z]+)")  # such as 1/n
 _NUMBER = r"[-+($]*(?:\.?\d|√|sqrt|\\[dt]?frac|\\sqrt|[¼-¾⅐-⅞])"
 _TEN_TO = r"10[ ]?(?:\^|\*\*|[⁻⁰¹²³⁴-⁹])"
+_POWER = rf"(?:{_TEN_TO}|1(?:\.0*)?[ed][-+]?\d)"
+# Words that the matrix completes, as in "A is one sixth of".
+_LEADS_UP = (
+    r"(?:[\d}] +times|(?:/\d+|frac\S+|half|third|quarter|(?:one|a)[ -]\w+th|negative|inverse) +of|\b(?:minus|twice))"
+    r"(?: the \w+(?: matrix| table)?)?[ :,;]*$"
+)
 _HINTS = (
     # x 10^-3, but not the number 2.5 x 10^-3; x 1000, but not the size 100 x 100 or the label x100
     rf"(?<![\w*])(?<!\.\d )(?<![=<>:] \d )(?:[x×*·]|\\times) ?{_TEN_TO}",
@@ -58,16 +64,25 @@ _HINTS = (
     rf"[(\[] ?(?:[x×*/÷] ?{_NUMBER}[^\s)\]]*|10\^\S+|1e[-+]?\d+) ?[)\]]",
     rf"(?<!\d )(?<!\\)\b(?:times|(?:factor|units|multiples) of|(?:scal\w+|common|overall) (?:factor|denominator))"
     rf" +{_NUMBER}",
-    rf"\b(?:multipl|divid|scal|rescal)\w+ (?:\w+ ){{0,3}}(?:by|with|through) +(?:a factor (?:of )?)?{_NUMBER}",
+    r"\b(?:multipl|divid|scal|rescal)\w+ (?:\w+ ){0,3}(?:by|with|through) +(?:a factor (?:of )?)?"
+    rf"(?:{_NUMBER}|(?:a |one )?(?:two|ten|hundred|thousand|million)\b)",
+    # Covariances in 10^-3, cov/1000, 1000 x cov
+    rf"(?:^|[a-z]{{3}}, |\bin |\bunits?:? )\$?{_POWER}(?!\d* s(?:ec\w*)?\b)|^x{_POWER}|^e[-+]\d+$",
+    r"[a-z]{3}(?:[*/]| x)100+\)?$|^100+ ?[x×*] [a-z]",
     rf"\b(?:entries|values|numbers|all) (?:[x/÷]|over) ?{_NUMBER}[^\s,]*[ .,;)]*$",
-    rf"\b(?:scal(?:e|ing)|(?:pre)?factor|multiplier|denominator|divisor)"
-    rf"(?: ?(?:is |[:=,;\t]+)\s*{_NUMBER}| \d+[./e^]-?\d+$)",
-    r"(?:\d times|/\d+ of|\b(?:minus|negative of|twice|half of))(?: the \w+(?: matrix| table)?)?[ :,;]*$",
+    rf"\b(?:scal(?:e|ing)|(?:pre)?fa[ck]tor|multiplier|denominator|divisor|^exponent)"
+    rf"(?: ?(?:is |[:=,;\t]+)\s*{_NUMBER}| \d+[./e^][-+]?\d+$)",
+    _LEADS_UP,
     r"^(?-i:[A-Z]): -?\d+/\d+$",
 )
 _SCALING = re.compile("|".join(_HINTS), re.IGNORECASE)
 _OPERATION = re.compile(
-    r"\W*(?:times|over(?= \d| GF)|squared|cubed|inver\w+|mod(?:ulo)?|plus|minus|divided|multiplied)\b"
+    r"\W*(?:times|over(?= \d| GF)|squared|cubed|inver(?!tible)\w+|mod(?:ulo)?|plus|minus|divided|multiplied|scaled)\b"
+)
+_SYMBOL = r"(?:[A-ZΑ-Ω]|\\[A-Z][a-z]+|\\\w+\{[A-Z]\}|Cov|Sigma)(?:_?\d+|_\w|_\{\w+\})?"
+_MULTIPLE = re.compile(
+    rf"(?:-|-?(?:[\d.]*\d(?:[/^e]\{{?-?\d+\}}?)?|\(\d+/\d+\)|\\[dt]?frac[\d{{}}]+) *(?:[*·×]|\\cdot|\\times)? *)"
+    rf"{_SYMBOL}|{_SYMBOL} ?[*/] ?\d[\d.^e]*"
 )
 _LINE = re.compile(r"\S.*")
 
@@ -107,17 +122,35 @@ def check_remarks(text: str, start: int, end: int, order: int | None = None, *, 
         assigned = _ASSIGNED.search(words) if any(sign in words for sign in ("=", "<-", "≈")) else None
         if assigned and in_code:
             continue
+        if words.endswith("=") and not in_code:
+            check_left_side(text, line.start(), words[:-1])
         if assigned and not named and _DANGLING.search(assigned[2]):
             advice = "work any operation into the entries"
             raise fault(text, line.start(), f"{brief(words)!r} is not a number times the matrix: {advice}")
         if _SCALING.search(words) or (assigned and not named and _may_be_factor(assigned[1], assigned[2], order)):
-            raise fault(
-                text,
-                line.start(),
-                f"{brief(words)!r} could be a factor of the matrix, or a remark: "
-                "write a factor as in '1/6 *' on the line before the matrix, and put # before a remark",
-            )
+            raise _doubt(text, line.start(), words)
         named = named or words.endswith("=")
+
+
+def _doubt(text: str, at: int, words: str) -> ValueError:
+    advice = "write a factor as in '1/6 *' just before the matrix, and make a remark a comment"
+    return fault(text, at, f"{brief(words)!r} could be a factor of the matrix, or a remark: {advice}")
+
+
+def check_left_side(text: str, at: int, words: str) -> None:
+    """Refuse an equation such as ``-A = ...``, which gives two matrices that could be meant."""
+    if _MULTIPLE.fullmatch(words := words.strip(" \t\n&:")):
+        advice = "move the factor to the right side, or remove it"
+        raise fault(text, at, f"either {brief(words)!r} could be meant, or the matrix without that factor: {advice}")
+
+
+def check_lead(text: str, at: int, words: str) -> None:
+    """Refuse a sentence that the matrix completes, if it ends in a factor or an operation."""
+    assigned = not words.endswith(tuple(",;:")) and _ASSIGNED.search(words)
+    is_open = assigned and (_DANGLING.search(assigned[2]) or _may_be_factor(assigned[1], assigned[2], 0))
+    is_bare = re.search(r"\d", words) and not re.fullmatch(r"[-(\[ ]*[\d.]+[)\]]?", words) and is_factor(words)
+    if is_open or is_bare or re.search(_LEADS_UP, words):
+        raise _doubt(text, at, assigned[0] if assigned else words)
 
 
 def check_sentence(text: str, start: int, end: int) -> None:
@@ -129,7 +162,7 @@ def check_sentence(text: str, start: int, end: int) -> None:
 
 
 def _may_be_factor(name: str, value: str, order: int | None) -> bool:
-    if _PARAMETER.fullmatch(name) or value in (f"{order}×{order}", name in ("m", "size", "order") and str(order)):
+    if PARAMETER.fullmatch(name) or value in (f"{order}×{order}", name in ("m", "size", "order") and str(order)):
         return False
     if _MATRIX_NAME.fullmatch(name):
         return is_factor(value) or bool(_SYMBOLIC.fullmatch(value))

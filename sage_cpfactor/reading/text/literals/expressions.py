@@ -1,9 +1,10 @@
 """One expression, taken apart from the outside in: a factor, a call, a list of matrices or of rows, and the cells."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import groupby, islice, repeat
+from math import isqrt
 from typing import NamedTuple
 
 from ...._sage import QQ
@@ -141,7 +142,24 @@ class Expressions:
         sizes, whole = calls.options(text, others)
         values = [value for span in data for value in self.values(*span, depth + 1)]
         values = self.stacked(values) if len(data) > 1 else values  # Maxima takes the rows one by one
+        if callee == "SymmetricMatrix" and values[0].is_list:
+            values = [self._packed(values[0])]
         return self._sized(values, sizes, callee in ("structure", "array")), whole
+
+    def _packed(self, value: Value) -> Value:
+        """Magma lists the lower triangle, row by row."""
+        flat = self.row(value.start, value.end, limits.MAX_ORDER**2).cells
+        if (n := isqrt(2 * len(flat))) * (n + 1) != 2 * len(flat):
+            raise fault(self.text, value.start, f"found {entries(len(flat))}, which do not fill a triangle")
+        return value._replace(rows=self._cut(flat, value.start, range(1, n + 1)))
+
+    def _cut(self, flat: list[str], at: int, widths: Iterable[int]) -> list[Row]:
+        """Rows of these widths, from the cells that start at this offset."""
+        rows, cells = [], iter(flat)
+        for width in widths:
+            rows.append(Row(list(islice(cells, width)), at))
+            at = rows[-1].offset(self.text, width - 1) + len(rows[-1].cells[-1])
+        return rows
 
     def stacked(self, values: list[Value]) -> list[Value]:
         """Lists of entries as the rows of a matrix. Matrices stay as they are."""
@@ -221,10 +239,7 @@ class Expressions:
             size = " by ".join(map(str, sizes * 2 if len(sizes) == 1 else sizes))
             message = f"found {entries(len(flat))} for a size of {size}: the matrix must be square and full"
             raise fault(text, value.start - 1, message)
-        rows, at = [], value.start
-        for k in range(0, len(flat), n):
-            rows.append(Row(flat[k : k + n], at))
-            at = rows[-1].offset(text, n - 1) + len(flat[k + n - 1])
+        rows = self._cut(flat, value.start, [n] * (n * layers))
         return [value._replace(rows=rows[k : k + n]) for k in range(0, len(rows), n)]
 
     def found(self, value: Value) -> Found:

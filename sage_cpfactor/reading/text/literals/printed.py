@@ -9,6 +9,7 @@ from .expressions import Expressions, Value
 
 LONE = re.compile(r"\(+[-+\d./]+\)+(?=[ \t;]*\n\s*\(|[\s;]*\Z)")  # a row of one entry, in round brackets
 _NEXT = re.compile(r"(?:[ \t,]*\n\s*?(?<=\n)(?P<left>(?:[^\[({\n]{1,80}\n)?[^\[({\n]{0,80})|[ \t,]*)(?=[\[({])")
+RIGHT_FACTOR = re.compile(r"[ \t]*([*/×·]|x(?= ?10))[^\[\n]{1,40}(?=\n)")
 _MOST_ROWS = 20 * MAX_MATRICES
 
 
@@ -19,14 +20,17 @@ def run(brackets: Brackets, start: int) -> list[Span]:
     if not pair or text[start : pair[0]][-1:].isalnum():
         return []
     rows: list[Span] = []
+    is_named = False  # a factor to the right of that row is one of the whole matrix
     while text.find(";", *pair) < 0 and not LIST.search(text, pair[0] + 1, pair[1]):
         rows.append(pair)
         if len(rows) > _MOST_ROWS:
             raise fault(text, pair[0], ORDER_EXCEEDED)
-        following = _NEXT.match(text, pair[1] + 1)
+        right = is_named and RIGHT_FACTOR.match(text, pair[1] + 1)
+        following = _NEXT.match(text, right.end() if right else pair[1] + 1)
         if not following or text[following.end()] != text[pair[0]] or not _goes_on(text, following["left"], rows[0][0]):
             break
         pair = following.end(), brackets.closing(following.end())
+        is_named = "=" in (following["left"] or "")
     return rows
 
 

@@ -11,7 +11,7 @@ from ...limits import MAX_DIGITS
 from ..decoding import replaced
 from ..gaps import Gap, gap
 from ..grid import fault
-from ..surroundings import ASSIGNS, NAME, PROMPT, check_remarks, check_sentence
+from ..surroundings import ASSIGNS, NAME, PROMPT, Factor, check_remarks, check_sentence
 from . import calls, printed
 from .brackets import LIST, Span
 from .expressions import Expressions, Value
@@ -75,6 +75,8 @@ class _Statements:
             text = replaced(_ANGLES, text, lambda match: match[0].translate(_SQUARE))
         if "matrix('" in text or 'matrix("' in text:  # NumPy takes MATLAB's rows in a string
             text = replaced(_STRING, text, lambda match: f"[{match[2]}]")
+        if "/)" in text:  # Fortran's brackets
+            text = text.replace("(/", "[ ").replace("/)", " ]") if text.count("(/") == text.count("/)") else text
         if text.count("(") == text.count(")") + 1 and text.rstrip().endswith("]]"):  # a call that was copied in part
             text += ")"
         self._text, self._expressions = text, Expressions(text)
@@ -177,10 +179,13 @@ class _Statements:
         """The matrices in a run of rows, and their name. That and a factor may stand beside any row."""
         text, after = self._text, rows[-1][1] + 1
         factor = text[start : rows[0][0]]
+        rights: tuple[Factor, ...] = ()
         for (_, closing), (opening, _) in pairwise(rows):
-            if (left := _BESIDE.search(text, closing + 1, opening)) and (head := _HEAD.match(text, *left.span())):
+            if right := printed.RIGHT_FACTOR.match(text, closing + 1, opening):
+                rights += (Factor("", right[0], right.start()),)
+            elif (left := _BESIDE.search(text, closing + 1, opening)) and (head := _HEAD.match(text, *left.span())):
                 name, factor, start = head["name"] or name, f"{factor} {text[head.end() : opening]}", left.start()
-        values = printed.matrices(self._expressions, rows)
-        if len(values) > 1 and (factor + text[after:end]).strip():
+        values = [x._replace(factors=x.factors + rights) for x in printed.matrices(self._expressions, rows)]
+        if len(values) > 1 and (rights or (factor + text[after:end]).strip()):
             raise fault(text, start, "it is not clear which of these matrices the factor belongs to")
         return self._expressions.adjusted(values, factor, start, after, end), name

@@ -6,6 +6,7 @@ from ....display import brief
 from ...limits import MAX_ORDER, ORDER_EXCEEDED
 from ..cells import is_numeric, is_word, plain_label
 from ..grid import Grid, Row, fault
+from ..surroundings import check_remarks
 
 _HEADING_LINES = 5  # how far above the first entries a heading may be
 
@@ -79,6 +80,8 @@ def grid(text: str, rows: list[Row]) -> Grid | None:
         for row in body if j not in order else []:
             if is_numeric(_cell(row, j)):
                 raise fault(text, row.offset(text, j), f"the column {label!r} has numbers, but no row with that label")
+            if j != key and (remark := _cell(row, j)):
+                check_remarks(text, at := row.offset(text, j), at + len(remark))
     return Grid(text, [[_cell(row, j) for j in order] for row in body], lambda i, j: body[i].offset(text, order[j]))
 
 

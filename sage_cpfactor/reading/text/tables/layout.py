@@ -12,12 +12,15 @@ from ...entries import is_factor
 from ...limits import MAX_ORDER, ORDER_EXCEEDED
 from ..cells import DOTS, STARS, census, is_label, is_title, is_word
 from ..grid import Row, check_order, entries, fault, misshapen
+from ..surroundings import PARAMETER
 from .labels import contradiction
 
 
 def _is_footnote(row: Row) -> bool:
     words, numbers = census(row.cells)
     first = row.entries()[row.indent()]
+    if row.cells[1:2] == ["="] and row.width == 3 and PARAMETER.fullmatch(first):
+        return True
     return words + (": " in first) > numbers and (is_label(first) or first.startswith(("[", "(", "*")))
 
 
@@ -69,6 +72,16 @@ def blocks(
                 frame = _frame(text, above, None, n, "a square", True)
             if frame is None:
                 continue
+            if (
+                labelled
+                and spaced
+                and shape != "a square"
+                and above
+                and _lacks_corner(text, above[-1], block[0], labels)
+            ):
+                message = f"there are {n + 1} column labels for a triangle of order {n}: it must include the diagonal"
+                doubts.append(fault(text, above[-1].offset(text), message))
+                continue
             others = above + rows[end:] + comments
             if (
                 labelled
@@ -81,6 +94,14 @@ def blocks(
     if not found:
         raise doubts[0] if doubts else _diagnosis(text, rows[:end])
     return found
+
+
+def _lacks_corner(text: str, heading: Row, first: Row, labels: list[str]) -> bool:
+    """Whether the word before the labels in a heading stands above entries, and so is the label of a further column."""
+    indent = heading.offset(text) - heading.start
+    return heading.entries()[1:] == labels and indent > text.index(labels[0], first.start) - first.start + len(
+        labels[0]
+    )
 
 
 def _is_index(labels: list[str], rows: list[Row]) -> bool:
@@ -176,7 +197,7 @@ def _ends_in_words(row: Row) -> bool:
 def _diagnosis(text: str, rows: list[Row]) -> ValueError:
     """Why there is no matrix in the rows, read from the top as a person would."""
     first = next((k for k, row in enumerate(rows) if not _ends_in_words(row)), 0)
-    if first and census(rows[first - 1].cells)[1]:
+    if first and census(rows[first - 1].cells)[1] and "=" not in rows[first - 1].cells:
         first -= 1
     rows = rows[first:]
     if 2 * sum(is_label(row.entries()[0]) for row in rows) > max(len(rows), 2):

@@ -43,7 +43,7 @@ def with_decimal_point(cell: str) -> str:
         return cell.replace(grouped[1], "")
     if cell.endswith("%") and (number := cell[:-1].rstrip(" \\")).lstrip("+-").replace(".", "", 1).isdecimal():
         return f"{number}e-2"
-    if len(cell) > 4 and cell.startswith("**") and cell.endswith("**"):  # bold, in Markdown
+    if len(cell) > 4 and cell.startswith("**") and cell.endswith("**") and cell.strip("*"):  # bold, in Markdown
         return with_decimal_point(cell.strip("*"))
     for pattern, doubt in _LOOKALIKES.items():
         if len(cell) < 1000 and pattern.fullmatch(cell):

@@ -11,7 +11,7 @@ from ...limits import COUNT_EXCEEDED, MAX_MATRICES, MAX_ORDER
 from ..cells import SPARE, census, is_numeric
 from ..decoding import normalized
 from ..grid import Row, fault, position
-from ..surroundings import factor_lines, name_in
+from ..surroundings import PROMPT, factor_lines, name_in
 from . import single, wrapping
 
 _CELL = re.compile(r'\[\d*,\d*\]|[^\s,;|&"]+')
@@ -124,7 +124,7 @@ def _sections(text: str) -> Iterator[_Section]:
     named = False
     for line in single.LINE.finditer(text):
         width, spaced = _width(line[0]), text.count("\n", last, line.start()) > 1
-        names = not width and bool(name_in(line[0][:_SAMPLE], 0, _SAMPLE))
+        names = not width and bool(name_in(line[0][:_SAMPLE], 0, _SAMPLE) or re.match(PROMPT, line[0]))
         if widths and not is_final and (spaced or names):
             cut, is_final = last, True
         sized = len(widths) > 2 and width in (1, 2) and width < widths[-1] == widths[-2] and _is_size(line[0])

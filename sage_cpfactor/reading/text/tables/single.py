@@ -85,6 +85,9 @@ def _check_frame(text: str, grid: Grid, result: Reading, factors: list[Factor]) 
     check_remarks(text, 0, heading if is_heading else top, n)
     if is_heading and _POWER_OF_TEN.search(re.sub(r"\([^()]*\)", "", text[heading:top])):
         check_remarks(text, heading, top)
+    elif is_heading and len(names := re.split(r"[,;\t|]", text[heading:top].strip("| \n"))) == n + 1:
+        corner = text.index(names[0], heading)  # which is about the whole table
+        check_remarks(text, corner, corner + len(names[0]))
     check_remarks(text, bottom, len(text))
 
 
