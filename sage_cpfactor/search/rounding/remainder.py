@@ -59,7 +59,7 @@ def factor(R: Rows, shifts: list[int], cliques: Stars, budget: Budget) -> Terms 
     p = isqrt(3 * degree * largest * boost)
     kind = np.int64 if max(row[i] for i, row in enumerate(rows)) // content * boost < 2**61 else object
     M = (np.array(rows, dtype=object) // content * boost).astype(kind)
-    V, count = np.zeros((3 * sum(map(len, cliques)), n), dtype=kind), 0
+    V, count = np.zeros((3 * sum(map(len, cliques)), n), dtype=kind, order="F"), 0  # read by columns
     diagonal, singles = [], []
     for k, own in enumerate(cliques):
         budget.spend(30 + count * (n - k) * (0.001 if kind is np.int64 else 0.05))
