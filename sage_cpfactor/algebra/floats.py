@@ -60,6 +60,17 @@ def direction(v: Sequence[int]) -> Array:
     return np.array([x / largest for x in v])
 
 
+def nonnegative_fit(columns: Array, target: Array) -> Array:
+    """The x >= 0 for which ``columns`` x is nearest to the target. Raises ``RuntimeError`` if the solver gives up."""
+    from scipy.optimize import lsq_linear, nnls
+
+    x, distance = nnls(columns, target, maxiter=30 * columns.shape[1])
+    # The nnls of SciPy 1.15 can return a wrong x, which then does not have the distance that comes with it.
+    if abs(np.linalg.norm(columns @ x - target) - distance) > 1e-9 * np.linalg.norm(target):
+        return np.maximum(lsq_linear(columns, target, (0, np.inf), method="bvls", tol=1e-14).x, 0)
+    return x
+
+
 class UnitDiagonal:
     """A semidefinite integer matrix Q as the floats ``matrix`` = S^-1 Q S^-1, where S is the root of its diagonal.
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...algebra.floats import Array
+from ...algebra.floats import Array, nonnegative_fit
 from ...algebra.highs import Program
 from ...algebra.matrices import Point
 from ...runtime.budget import Budget
@@ -84,14 +84,13 @@ class _LeastSquares(Pool):
 
     def fit(self) -> Fit | None:
         from scipy.linalg import lstsq
-        from scipy.optimize import nnls
 
         promising = np.argsort(self._features @ self._prices, kind="stable")[: 4 * self.dimension + 30]
         chosen = np.union1d(self._active, promising)
         columns = self._features[chosen].T
         self._budget.spend(150 + columns.size * self.dimension / 400)
         try:
-            x, _ = nnls(columns, self._target, maxiter=30 * len(chosen))
+            x = nonnegative_fit(columns, self._target)
         except (RuntimeError, ValueError, np.linalg.LinAlgError):
             self._active, self._prices = chosen[:0], -self._target
             return None

@@ -7,7 +7,7 @@ from math import inf
 import numpy as np
 
 from ..._sage import QQ, Matrix, Scalar
-from ...algebra.floats import Array, UnitDiagonal
+from ...algebra.floats import Array, UnitDiagonal, nonnegative_fit
 from ...algebra.matrices import cleared
 from ...copositive.leaves.descent import descents, settled
 from ...runtime.budget import Budget
@@ -92,8 +92,6 @@ def _polished(X: Array, C: Array, slack: Array, rng: np.random.Generator, budget
 
     The target is the matrix within the tolerance that is nearest to the one reached.
     """
-    from scipy.optimize import nnls
-
     i, j = np.triu_indices(len(C))
     target, errors = np.maximum(C, 0), [np.inf] * 40
     while len(errors) < 1000 and not min(errors[-40:]) > 0.8 * min(errors[:-39]):
@@ -108,7 +106,7 @@ def _polished(X: Array, C: Array, slack: Array, rng: np.random.Generator, budget
             V /= np.linalg.norm(V, axis=0)
             budget.spend(100 + len(i) * V.shape[1] ** 2 / 400)
             try:
-                weights, _ = nnls(V[i] * V[j], target[i, j], maxiter=30 * V.shape[1])
+                weights = nonnegative_fit(V[i] * V[j], target[i, j])
             except RuntimeError:
                 return
             X = V[:, weights > 0] * np.sqrt(weights[weights > 0])
