@@ -80,7 +80,7 @@ def test_the_walk_never_reaches_an_irrational_ray_but_auto_does(root):
 def test_either_side_of_the_boundary(root, algorithm):
     step = root * QQ(10) ** -6
     inside, outside = examples.random_near_boundary(step), examples.random_near_boundary(-step)
-    assert_factors(inside, cp_factorization(inside, algorithm=algorithm))
+    assert_factors(inside, cp_factorization(inside, algorithm=algorithm, timeout=120))
     verdict, witness = is_completely_positive(outside, certificate=True, algorithm=algorithm)
     assert not verdict and (witness.matrix() * outside).trace() < 0
     assert oracles.simplex_minimum(oracles.rows_of(witness.matrix())) >= 0

@@ -3,6 +3,7 @@
 import io
 import struct
 from collections.abc import Iterator
+from inspect import signature
 from math import prod
 from typing import Any
 
@@ -41,12 +42,14 @@ def _old_length(data: bytes, at: int) -> int | None:
 def variables(data: bytes, allowance: Allowance) -> Iterator[Found]:
     import scipy.io
 
+    # Unless told not to, SciPy 1.15 converts a sparse matrix before its indices can be checked, and may crash.
+    options = {"spmatrix": False} if "spmatrix" in signature(scipy.io.loadmat).parameters else {}
     with intact("MATLAB file"):
         for file in _new_files(data, allowance) if _is_new(data) else _old_files(data):
             if file is None:
                 yield refused("this variable is an object, such as a table: save its numbers", minor=True)
                 continue
-            for name, value in scipy.io.loadmat(io.BytesIO(file)).items():
+            for name, value in scipy.io.loadmat(io.BytesIO(file), **options).items():
                 if not name.startswith("__"):
                     yield from within(name, _in_value(value))
 
