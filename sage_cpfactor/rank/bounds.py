@@ -31,9 +31,9 @@ def best_bounds(A: Matrix, decide: Decide, modest: bool, seed: int, budget: Budg
     effort = 3e7 + 50 * n**2 + 2 * n**3 if modest and not is_sure else inf
     with budget.limited(effort, "a modest effort, which a timeout would replace"):
         verdict, found = decide(True)
-    return verdict, Narrowing(found, blocks, seed, budget).run(
-        None, _modest(A) if modest else inf
-    ) if verdict else found
+    if not verdict:
+        return False, found
+    return True, Narrowing(found, blocks, seed, budget).run(None, _modest(A) if modest else inf)
 
 
 def few_enough(A: Matrix, decide: Decide, most: int, seed: int, budget: Budget) -> Answer:
