@@ -42,12 +42,12 @@ def approximately(x: Any) -> Scalar:
     return reals(in_aa(x) if x else 0)  # AA refines until the leading digits are known, whatever cancels
 
 
-def rounded(x: Any) -> str:
+def four_digits(x: Any) -> str:
     """A short rational exactly, and any other number to four digits. Only those have a decimal point.
 
     EXAMPLES::
 
-        >>> [rounded(x) for x in (QQ("-22/7"), AA(2).sqrt(), 1 + QQ(10) ** -30, QQ(7) ** -1000)]
+        >>> [four_digits(x) for x in (QQ("-22/7"), AA(2).sqrt(), 1 + QQ(10) ** -30, QQ(7) ** -1000)]
         ['-22/7', '1.414', '1.000', '7.979e-846']
     """
     if not x:

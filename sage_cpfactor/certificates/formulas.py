@@ -6,6 +6,7 @@ from typing import Any
 
 from .._sage import Matrix
 from ..display import (
+    four_digits,
     latex_array,
     latex_cells,
     latex_columns,
@@ -14,7 +15,6 @@ from ..display import (
     latex_vector,
     latex_width,
     plural,
-    rounded,
 )
 from . import printing
 from .printing import GAP, SHOWN_ORDER, SHOWN_TERMS
@@ -98,7 +98,7 @@ def factorization(F: Any) -> str:
 
 def _tolerance(certificate: Any) -> str:
     exact = latex_tolerance(certificate.tolerance())
-    stated = f"= {exact}" if latex_width(exact) <= 12 else rf"\approx {_entry(rounded(certificate.tolerance()))}"
+    stated = f"= {exact}" if latex_width(exact) <= 12 else rf"\approx {_entry(four_digits(certificate.tolerance()))}"
     return rf"\varepsilon {stated}"
 
 
@@ -106,7 +106,7 @@ def witness(found: Any) -> str:
     n, block, value = found.matrix().nrows(), found._block(), found._worst_value()
     is_short = latex_width(latex_number(value)) <= 12
     pairing = r"\langle W, A \rangle" + r" + \varepsilon \sum |W_{ij}|" * bool(found.tolerance())
-    claim = pairing + (f" = {latex_number(value)} < 0" if is_short else rf" \approx {_entry(rounded(value))} < 0")
+    claim = pairing + (f" = {latex_number(value)} < 0" if is_short else rf" \approx {_entry(four_digits(value))} < 0")
     cone = rf"\in \mathcal{{COP}}^{{{n}}}"
     W, width, is_whole = _matrix(found.matrix()[block, block])
     if (

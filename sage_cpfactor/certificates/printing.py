@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from .._sage import Matrix, Scalar
-from ..display import approximately, brief, plural, rounded, short
+from ..display import approximately, brief, four_digits, plural, short
 
 SHOWN_TERMS = 30
 SHOWN_ORDER = 20
@@ -56,11 +56,11 @@ def main_terms(F: Any) -> Terms:
         terms = heapq.nlargest(_FIRST, terms, key=_weight)
     sparse = all(is_sparse(v) for _, v in terms)
     entries = [[(i, x) for i, x in enumerate(v) if x or not sparse][: SHOWN_ORDER + 1] for _, v in terms]
-    coefficients: list[str] | None = [rounded(c) for c, _ in terms]
-    if any("e" in rounded(x) for v in entries for _, x in v):
+    coefficients: list[str] | None = [four_digits(c) for c, _ in terms]
+    if any("e" in four_digits(x) for v in entries for _, x in v):
         roots, coefficients = [approximately(c).sqrt() for c, _ in terms], None
         entries = [[(i, root * approximately(x)) for i, x in v] for root, v in zip(roots, entries)]
-    vectors = [[f"{i}: " * sparse + rounded(x) for i, x in v] for v in entries]
+    vectors = [[f"{i}: " * sparse + four_digits(x) for i, x in v] for v in entries]
     room = _SUMMARY_WIDTH - max(map(len, coefficients or [""]))
     fitting = max(k for k in range(SHOWN_ORDER + 1) if all(len(", ".join(v[:k])) <= room for v in vectors))
     remark = f"and {len(F) - len(terms)} more terms, none of them larger" * (len(terms) < len(F))
@@ -71,7 +71,7 @@ def corner(M: Matrix) -> Cells:
     """The entries of a summary: all of M if they fit once rounded, or else its upper left corner."""
     n = M.nrows()
     size = n if n <= SHOWN_ORDER else _FIRST
-    cells = [[rounded(M[i, j]) for j in range(size)] for i in range(size)]
+    cells = [[four_digits(M[i, j]) for j in range(size)] for i in range(size)]
     while size > 1 and _width(cells) > _SUMMARY_WIDTH:
         size -= 1
         cells = [row[:size] for row in cells[:size]]
@@ -146,7 +146,7 @@ def factorization(F: Any, *, in_full: bool) -> str:
 def witness(found: Any, *, in_full: bool) -> str:
     n, value = found.matrix().nrows(), found.value()
     is_whole = in_full or len(str(value)) <= 30
-    stated = f"= {brief(value)}" if is_whole else f"~ {rounded(value)}"
+    stated = f"= {brief(value)}" if is_whole else f"~ {four_digits(value)}"
     title = f"Separating witness of order {n}{_origin(found)}: a copositive W with <W, A> {stated}"
     if found.tolerance():
         title += f", which stays negative if each entry of A changes by up to {short(found.tolerance())}"

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._sage import ZZ, Matrix, Scalar, graphic_primitive, graphics
-from ..display import approximately, rounded
+from ..display import approximately, four_digits
 from . import BLUE, FAINT, INK, RED, displayable, round_ticks
 
 _FONT = 9
@@ -119,7 +119,7 @@ def _matrix_panel(title: str, M: Matrix, indices: Sequence[int]) -> Panel:
     own = unit(x for row in numbers for x in row)
     panel = Panel(title, np.array([[float(x / own) for x in row] for row in numbers]), own, indices, indices)
     if len(rows) <= 12:
-        written = [[rounded(x) for x in row] for row in rows]
+        written = [[four_digits(x) for x in row] for row in rows]
         if len(rows) * (1 + max(len(text) for row in written for text in row)) <= 42:
             panel.written = written
     return panel
@@ -130,7 +130,7 @@ def witness(W: Matrix, A: Matrix, block: Sequence[int], value: Scalar) -> Any:
     n = W.nrows()
     indices = list(block if n > 20 and 2 * len(block) <= n else range(n))
     part = f" on {len(indices)} of its {n} indices" * (len(indices) < n)
-    stated = rounded(value)
+    stated = four_digits(value)
     panels = [_matrix_panel(f"W{part}", W, indices), _matrix_panel(f"A{part}", A, indices)]
     panels[0].names = f"⟨W, A⟩ {'≈' if '.' in stated else '='} {stated}", ""
     return _picture(panels, (9, 3.7))

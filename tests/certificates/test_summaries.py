@@ -8,7 +8,7 @@ from proofs import LARGE, given
 
 from sage_cpfactor import cp_factorization, examples
 from sage_cpfactor._sage import AA, QQ, ZZ
-from sage_cpfactor.display import rounded
+from sage_cpfactor.display import four_digits
 
 
 @pytest.mark.parametrize("name", LARGE)
@@ -73,7 +73,7 @@ def test_a_witness_of_small_support_shows_its_indices_and_blocks():
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_rounding(x, text):
-    assert rounded(x) == text
+    assert four_digits(x) == text
 
 
 def test_iteration_gives_the_terms():
