@@ -152,12 +152,15 @@ class CPFactorization(Certificate):
                 column[:] = [float(root * approximately(x)) for x in v]
         return F
 
-    def plot(self) -> Any:
-        """The :meth:`numerical_factor` as a heat map, in Sage graphics. Its zeros are white."""
+    def plot(self, **options: Any) -> Any:
+        """The :meth:`numerical_factor` as a heat map, in Sage graphics. Its zeros are white.
+
+        The ``options`` are those of Sage's ``show``, such as ``figsize`` and ``title``.
+        """
         from ..plotting import heat_maps
 
         unit = heat_maps.unit([approximately(x).sqrt() for x in self._A.diagonal()])
-        return heat_maps.factor(self._floats(unit), unit, "M" if self._tolerance else "A")
+        return heat_maps.factor(self._floats(unit), unit, "M" if self._tolerance else "A", options)
 
     def factor(self, *, timeout: float | None = None, progress: bool | None = None) -> Matrix:
         """A nonnegative rational F with A = F F^T, which is integral if the coefficients are.

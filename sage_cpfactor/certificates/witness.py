@@ -68,11 +68,14 @@ class SeparatingWitness(Certificate):
         """The negative number <W,A>."""
         return inner_product(over(self._ring(), self._W), over(self._ring(), self._A))
 
-    def plot(self) -> Any:
-        """W beside A as heat maps, in Sage graphics. Of a large W with few nonzero rows, it draws just that block."""
+    def plot(self, **options: Any) -> Any:
+        """W beside A as heat maps, in Sage graphics. Of a large W with few nonzero rows, it draws just that block.
+
+        The ``options`` are those of Sage's ``show``, such as ``figsize`` and ``title``.
+        """
         from ..plotting import heat_maps
 
-        return heat_maps.witness(self._W, self._A, self._block(), self.value())
+        return heat_maps.witness(self._W, self._A, self._block(), self.value(), options)
 
     def _block(self) -> list[int]:
         """The indices that a reader needs: in a large matrix, only those where the row of W is not zero."""

@@ -160,7 +160,7 @@ class FareyPath(Sealed, Displayed):
         alpha = self._alpha.value() if isinstance(self._alpha, ContinuedFraction) else self._alpha
         return frozen(matrix([[1, -alpha], [-alpha, alpha * alpha]]))
 
-    def plot(self, steps: int = 6, *, zoom: int = 0, depth: int = 3) -> Any:
+    def plot(self, steps: int = 6, *, zoom: int = 0, depth: int = 3, **options: Any) -> Any:
         """The first ``steps`` steps and their target, drawn on the paper's Figure 1 to the given ``depth``.
 
         ``zoom=k`` shows the part of the tessellation that is left after k steps, magnified to fill the picture.
@@ -173,7 +173,7 @@ class FareyPath(Sealed, Displayed):
         with Budget() as budget:
             bases = [((1, 0), (0, 1)), *self._bases(steps, budget)]
         target = self.convergents(steps + 20)[-1]
-        return tessellation.path(bases, target, zoom, count(depth, "depth"))
+        return tessellation.path(bases, target, zoom, count(depth, "depth"), options)
 
     def _repr_(self) -> str:
         steps = plural(self.length(), "step") if self._is_rational() else "infinitely many steps"
@@ -184,11 +184,11 @@ class FareyPath(Sealed, Displayed):
         return r" \to ".join(["(1, 1)", *shown])
 
 
-def plot_tessellation(depth: int = 3, *, labels: bool = True) -> Any:
+def plot_tessellation(depth: int = 3, *, labels: bool = True, **options: Any) -> Any:
     """The paper's Figure 1: the Voronoi cones of order 2 within ``depth`` steps of the first, as Sage graphics.
 
     A matrix is drawn at (a_11 - a_22, a_12)/(a_11 + a_22), and the label "a,b" marks v v^T for v = (a, b).
     """
     from ..plotting import tessellation
 
-    return tessellation.figure(count(depth, "depth"), labels)
+    return tessellation.figure(count(depth, "depth"), labels, options)

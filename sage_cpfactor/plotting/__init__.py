@@ -9,6 +9,10 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from .._sage import graphics
+
+Options = dict[str, Any]  # of Sage's ``show``
+
 INK, FAINT, BLUE, ORANGE, RED = "#222222", "#9a9a9a", "#0072b2", "#e69f00", "#c8321e"
 
 
@@ -35,10 +39,19 @@ def _no_svg() -> None:
     """JupyterLab shrinks a PNG to fit its window, but would prefer an SVG, and crop that."""
 
 
-def displayable(picture: Any, **options: Any) -> Any:
-    """The picture, able to show itself on a plain Python kernel too. The ``options`` are defaults for ``save``."""
-    if options:  # an array of graphics has no place of its own for them
-        picture.save = partial(picture.save, **options)
+def displayable(picture: Any, options: Options) -> Any:
+    """The picture with these options of Sage's ``show``, and able to show itself on a plain Python kernel too."""
+    Graphics = graphics().Graphics
+    known = [*Graphics.SHOW_OPTIONS, *(f"legend_{name}" for name in Graphics.LEGEND_OPTIONS)]
+    if unknown := [name for name in options if name not in known]:
+        raise TypeError(f"{unknown[0]!r} is not an option of this plot, nor of Sage's show(): see `Graphics.show?`")
+    shown = {name: value for name, value in options.items() if not name.startswith("legend_")}
+    if isinstance(picture, Graphics):
+        legend = {name.removeprefix("legend_"): value for name, value in options.items() if name not in shown}
+        picture.set_legend_options(**legend.pop("options", {}) | legend)
+        picture._extra_kwds.update(shown)
+    else:  # an array of graphics has no place of its own for options, and ours have no legend
+        picture.save = partial(picture.save, **shown)
     picture._repr_png_ = partial(_png, picture)
     picture._repr_svg_ = _no_svg
     return picture

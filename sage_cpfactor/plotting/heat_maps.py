@@ -8,7 +8,7 @@ import numpy as np
 
 from .._sage import ZZ, Matrix, Scalar, graphic_primitive, graphics
 from ..display import approximately, four_digits
-from . import BLUE, FAINT, INK, RED, displayable, round_ticks
+from . import BLUE, FAINT, INK, RED, Options, displayable, round_ticks
 
 _FONT = 9
 _PALEST = 0.1  # of the full colour, so that the least nonzero entry differs from a zero
@@ -92,13 +92,12 @@ class HeatMaps(graphic_primitive()):  # type: ignore[misc]
             _draw(panel, axes, axes.inset_axes([1 + 0.015 / share, 0, 0.018 / share, 1]), len(self.panels) > 1)
 
 
-def _picture(panels: Sequence[Panel], inches: tuple[float, float]) -> Any:
+def _picture(panels: Sequence[Panel], inches: tuple[float, float], options: Options) -> Any:
     picture = graphics().Graphics()
     picture.add_primitive(HeatMaps(panels))
     picture.axes(False)
     picture.set_aspect_ratio("automatic")
-    picture._extra_kwds.update({"figsize": inches})
-    return displayable(picture)
+    return displayable(picture, {"figsize": inches} | options)
 
 
 def unit(numbers: Iterable[Scalar]) -> Scalar:
@@ -107,10 +106,10 @@ def unit(numbers: Iterable[Scalar]) -> Scalar:
     return ZZ(1) if not largest or 1e-3 <= largest < 1e5 else approximately(10) ** largest.log10().floor()
 
 
-def factor(F: Any, unit: Scalar, name: str) -> Any:
+def factor(F: Any, unit: Scalar, name: str, options: Options) -> Any:
     n, terms = F.shape
     panel = Panel(f"F, with {name} ≈ F Fᵀ", F, unit, range(n), range(terms), ("term", "index"))
-    return _picture([panel], (min(9, 3 + terms / 3), min(4.5, 1.5 + n / 4)))
+    return _picture([panel], (min(9, 3 + terms / 3), min(4.5, 1.5 + n / 4)), options)
 
 
 def _matrix_panel(title: str, M: Matrix, indices: Sequence[int]) -> Panel:
@@ -125,7 +124,7 @@ def _matrix_panel(title: str, M: Matrix, indices: Sequence[int]) -> Panel:
     return panel
 
 
-def witness(W: Matrix, A: Matrix, block: Sequence[int], value: Scalar) -> Any:
+def witness(W: Matrix, A: Matrix, block: Sequence[int], value: Scalar, options: Options) -> Any:
     """The ``block`` outside which W is zero is drawn alone if it would be lost in the whole."""
     n = W.nrows()
     indices = list(block if n > 20 and 2 * len(block) <= n else range(n))
@@ -133,4 +132,4 @@ def witness(W: Matrix, A: Matrix, block: Sequence[int], value: Scalar) -> Any:
     stated = four_digits(value)
     panels = [_matrix_panel(f"W{part}", W, indices), _matrix_panel(f"A{part}", A, indices)]
     panels[0].names = f"⟨W, A⟩ {'≈' if '.' in stated else '='} {stated}", ""
-    return _picture(panels, (9, 3.7))
+    return _picture(panels, (9, 3.7), options)

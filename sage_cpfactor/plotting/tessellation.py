@@ -11,7 +11,7 @@ from typing import Any
 from .._sage import QQ, ZZ, Scalar, graphics
 from ..algebra.matrices import Point
 from ..algebra.mediants import Basis, mediant, turned
-from . import BLUE, FAINT, INK, ORANGE, RED, displayable
+from . import BLUE, FAINT, INK, ORANGE, RED, Options, displayable
 
 _FIRST: Basis = ((1, 0), (0, 1))
 _INCHES = 4.0  # to one unit of the picture
@@ -77,7 +77,7 @@ def _labels(named: Sequence[tuple[Sequence[Any], str, str]]) -> tuple[Any, list[
     return picture, boxes
 
 
-def _framed(picture: Any, named: Sequence[tuple[Sequence[Any], str, str]]) -> Any:
+def _framed(picture: Any, named: Sequence[tuple[Sequence[Any], str, str]], options: Options) -> Any:
     labels, boxes = _labels(named)
     left, right = min(box[0] for box in boxes) - 0.02, max(box[1] for box in boxes) + 0.02
     top = max(0.52, *(box[3] for box in boxes)) + 0.02
@@ -85,21 +85,19 @@ def _framed(picture: Any, named: Sequence[tuple[Sequence[Any], str, str]]) -> An
     picture.set_aspect_ratio(1)
     picture.axes(False)
     picture.set_axes_range(left, right, -0.04, top)
-    picture._extra_kwds.update(
-        {"figsize": ((right - left) * _INCHES + 0.3, (top + 0.04) * _INCHES + 0.3), "axes_pad": 0}
-    )
-    return displayable(picture)
+    inches = (right - left) * _INCHES + 0.3, (top + 0.04) * _INCHES + 0.3
+    return displayable(picture, {"figsize": inches, "axes_pad": 0} | options)
 
 
 def _corners(depth: int) -> list[Point]:
     return [*_FIRST, *map(mediant, _triangles(min(depth, 6)))]
 
 
-def figure(depth: int, labels: bool) -> Any:
-    return _framed(_outline(depth), [(v, f"{v[0]},{v[1]}", INK) for v in _corners(depth)] if labels else [])
+def figure(depth: int, labels: bool, options: Options) -> Any:
+    return _framed(_outline(depth), [(v, f"{v[0]},{v[1]}", INK) for v in _corners(depth)] if labels else [], options)
 
 
-def path(bases: Sequence[Basis], target: Scalar, zoom: int, depth: int) -> Any:
+def path(bases: Sequence[Basis], target: Scalar, zoom: int, depth: int, options: Options) -> Any:
     """The cones ``bases`` of a walk towards (target, 1), seen from the one at ``zoom``."""
     g = graphics()
     (a, b), (c, d) = bases[zoom]
@@ -123,4 +121,4 @@ def path(bases: Sequence[Basis], target: Scalar, zoom: int, depth: int) -> Any:
     goal = local((target, 1))
     picture += g.point(position(goal), color=RED, size=90, marker="*", zorder=6)
     named = [(goal, "α", RED), *((v, name(v), BLUE) for v in visited), *((v, name(v), INK) for v in _corners(depth))]
-    return _framed(picture, named)
+    return _framed(picture, named, options)

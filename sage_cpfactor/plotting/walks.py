@@ -6,7 +6,7 @@ from typing import Any
 
 from .._sage import Matrix, graphics
 from ..algebra.matrices import inner_product
-from . import BLUE, FAINT, INK, ORANGE, RED, displayable, round_ticks
+from . import BLUE, FAINT, INK, ORANGE, RED, Options, displayable, round_ticks
 
 
 def _by_step(values: Sequence[float], label: str, colour: str) -> Any:
@@ -20,7 +20,7 @@ def _by_step(values: Sequence[float], label: str, colour: str) -> Any:
     return picture
 
 
-def walk(A: Matrix, vertices: Sequence[Any]) -> Any:
+def walk(A: Matrix, vertices: Sequence[Any], options: Options) -> Any:
     """<A,P> and the number of minimal vectors at each vertex, side by side."""
     g = graphics()
     values, sizes = [inner_product(A, P.matrix()) for P in vertices], [len(P._points) for P in vertices]
@@ -33,7 +33,7 @@ def walk(A: Matrix, vertices: Sequence[Any]) -> Any:
     right = _by_step(sizes, "minimal vectors of P", ORANGE)
     right._extra_kwds["ticks"][1] = round_ticks(max(sizes) + 1)
     right.set_axes_range(ymin=0, ymax=max(sizes) + 1)
-    return displayable(g.graphics_array([left, right]), figsize=(9, 3.4))
+    return displayable(g.graphics_array([left, right]), {"figsize": (9, 3.4)} | options)
 
 
 def _radial(distances: Sequence[int], edges: Sequence[tuple[int, int]]) -> list[tuple[float, float]]:
@@ -56,7 +56,7 @@ def _radial(distances: Sequence[int], edges: Sequence[tuple[int, int]]) -> list[
     return places
 
 
-def graph(distances: Sequence[int], edges: Sequence[tuple[int, int]], kinds: Sequence[str]) -> Any:
+def graph(distances: Sequence[int], edges: Sequence[tuple[int, int]], kinds: Sequence[str], options: Options) -> Any:
     """The start in a ring in the middle, and the vertices coloured by their ``kinds``."""
     g = graphics()
     places = _radial(distances, edges)
@@ -79,5 +79,4 @@ def graph(distances: Sequence[int], edges: Sequence[tuple[int, int]], kinds: Seq
     picture.set_legend_options(
         loc="lower center", ncol=4, handletextpad=1, shadow=False, back_color="white", font_size=9
     )
-    picture._extra_kwds.update({"figsize": (6, 6.5)})
-    return displayable(picture)
+    return displayable(picture, {"figsize": (6, 6.5)} | options)

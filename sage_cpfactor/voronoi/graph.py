@@ -38,11 +38,14 @@ class NeighbourGraph(Displayed):
             raise ValueError("this is not one of the graph's vertices()")
         return self._distances[P]
 
-    def plot(self) -> Any:
-        """The graph as Sage graphics, with a ring for each distance, and a colour for each kind of definiteness."""
+    def plot(self, **options: Any) -> Any:
+        """The graph as Sage graphics, with a ring for each distance, and a colour for each kind of definiteness.
+
+        The ``options`` are those of Sage's ``show``, such as ``figsize`` and ``title``.
+        """
         from ..plotting import walks
 
-        return walks.graph(list(self._distances.values()), self._edges, [_kind(P) for P in self._distances])
+        return walks.graph(list(self._distances.values()), self._edges, [_kind(P) for P in self._distances], options)
 
     def __len__(self) -> int:
         return len(self._distances)

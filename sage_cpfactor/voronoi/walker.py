@@ -218,11 +218,14 @@ class NeighbourWalker(Sealed, Displayed):
             forms = sorted({integer_direction(functional(B)) for B in bounds})
             return normaliz.polyhedron(len(pairs(self._A.nrows())), budget, forms=forms)
 
-    def plot(self) -> Any:
-        """<A,P> and the size of the Voronoi cone at each step so far, as Sage graphics."""
+    def plot(self, **options: Any) -> Any:
+        """<A,P> and the size of the Voronoi cone at each step so far, as Sage graphics.
+
+        The ``options`` are those of Sage's ``show``, such as ``figsize`` and ``title``.
+        """
         from ..plotting import walks
 
-        return walks.walk(self._A, self._vertices())
+        return walks.walk(self._A, self._vertices(), options)
 
     def _vertices(self) -> list[CopPerfectMatrix]:
         return [self._start, *(step.N for step in self._steps)]

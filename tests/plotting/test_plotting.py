@@ -1,8 +1,16 @@
 from itertools import combinations
 
 import pytest
+from matplotlib.image import imread
 
-from sage_cpfactor import CopPerfectMatrix, NeighbourWalker, examples, neighbour_graph
+from sage_cpfactor import (
+    CopPerfectMatrix,
+    NeighbourWalker,
+    SeparatingWitness,
+    cp_factorization,
+    examples,
+    neighbour_graph,
+)
 from sage_cpfactor._sage import AA, QQ
 from sage_cpfactor.farey import FareyPath, plot_tessellation
 
@@ -64,3 +72,26 @@ def test_a_graph_marks_its_start():
     picture = neighbour_graph(CopPerfectMatrix.initial(3), 1).plot()
     (ring,) = [item for item in picture if item.options().get("legend_label") == "start"]
     assert (list(ring.xdata), list(ring.ydata)) == ([0], [0])
+
+
+PLOTS = {
+    "factorization": lambda: cp_factorization(examples.circulant()).plot,
+    "witness": lambda: SeparatingWitness(examples.not_cp(), examples.not_cp_witness()).plot,
+    "walk": lambda: NeighbourWalker(examples.not_cp()).plot,
+    "graph": lambda: neighbour_graph(CopPerfectMatrix.initial(2), 1).plot,
+    "path": lambda: FareyPath("7/5").plot,
+    "tessellation": lambda: plot_tessellation,
+}
+
+
+@pytest.mark.parametrize("name", PLOTS)
+def test_a_plot_takes_sages_options_and_no_others(name, tmp_path):
+    plot, path = PLOTS[name](), str(tmp_path / "picture.png")
+    plot(figsize=(7, 5), dpi=40, fig_tight=False, legend_loc="upper left").save(path)
+    assert imread(path).shape[:2] == (200, 280)
+    with pytest.raises(TypeError, match="'figsze' is not an option"):
+        plot(figsze=3)
+
+
+def test_a_legend_goes_where_it_is_asked_to():
+    assert PLOTS["graph"]()(legend_loc="upper left").set_legend_options()["loc"] == "upper left"
