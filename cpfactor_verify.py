@@ -11,7 +11,7 @@ from __future__ import annotations
 import json
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from math import gcd, lcm
 from operator import mul
@@ -370,45 +370,77 @@ def unique(members: list[tuple[str, Any]]) -> dict[str, Any]:
     return dict(members)
 
 
-def check(document: Any) -> str:
-    """What the document proves its matrix to be. Raises ``Invalid`` if it is no proof."""
-    opening = document["format"], document["field"], repr(document["version"])
-    if opening not in (("sage_cpfactor", "QQ", "1"), ("sage_cpfactor", "QQ", "2")):
-        raise ValueError("only versions 1 and 2 with rational numbers can be checked here")
-    n, kind = len(document["matrix"]), document["kind"]
-    A, scale = integers(document["matrix"], n)
-    require([list(column) for column in zip(*A)] == A, "the matrix is not symmetric")
+# The kinds of certificate. Each check gets the document, and its matrix as A/scale. It returns what is proved.
+
+
+def check_terms(document: Any, A: list[list[int]], scale: int) -> str:
     (tolerance,) = numbers([document.get("tolerance", "0")])
-    if "tolerance" in document and (tolerance <= 0 or document["version"] < 2 or kind in ("copositivity", "rank")):
-        raise ValueError("a tolerance must be positive, and needs a factorization or a witness of version 2")
-    if kind in ("factorization", "rank"):
-        M, other = sum_of_terms(document["terms"], n)
-        error = max((abs(x * scale - a * other) for rows in zip(M, A) for x, a in zip(*rows)), default=0)
-        require(error <= tolerance * scale * other, "the terms do not add up to the matrix")
-        if kind == "rank":
-            lower, upper = least_terms(A, document["lower"]), len(document["terms"])
-            require(
-                listed(document["bounds"], int) == [lower, upper],
-                f"it proves the bounds {lower} and {upper}, and states others",
-            )
-            return "completely positive with cp-rank " + (
-                f"between {lower} and {upper}" if lower < upper else str(upper)
-            )
-        return f"within {document['tolerance']} of a completely positive one" if tolerance else "completely positive"
-    if kind == "witness":
-        W, other = integers(document["witness"], n)
-        require(len(W) == n and [list(column) for column in zip(*W)] == W, "the witness is not symmetric")
-        leeway = tolerance * scale * sum(abs(x) for row in W for x in row)
-        require(sum(map(dot, W, A)) + leeway < 0, "<W, A> is not negative" + " enough" * bool(tolerance))
-        check_copositive(W, other, listed(document["proof"]) if "proof" in document else None)
-        return "not completely positive" + (f", nor is any within {document['tolerance']} of it" if tolerance else "")
-    if kind != "copositivity":
-        raise ValueError("it is no kind of certificate")
+    M, other = sum_of_terms(document["terms"], len(A))
+    error = max((abs(x * scale - a * other) for rows in zip(M, A) for x, a in zip(*rows)), default=0)
+    require(error <= tolerance * scale * other, "the terms do not add up to the matrix")
+    if tolerance:
+        return f"within {document['tolerance']} of a completely positive one"
+    return "completely positive"
+
+
+def check_witness(document: Any, A: list[list[int]], scale: int) -> str:
+    (tolerance,) = numbers([document.get("tolerance", "0")])
+    W, other = integers(document["witness"], len(A))
+    require(len(W) == len(A) and [list(column) for column in zip(*W)] == W, "the witness is not symmetric")
+    leeway = tolerance * scale * sum(abs(x) for row in W for x in row)
+    require(sum(map(dot, W, A)) + leeway < 0, "<W, A> is not negative" + (" enough" if tolerance else ""))
+    check_copositive(W, other, listed(document["proof"]) if "proof" in document else None)
+    if tolerance:
+        return f"not completely positive, nor is any within {document['tolerance']} of it"
+    return "not completely positive"
+
+
+def check_copositivity(document: Any, A: list[list[int]], scale: int) -> str:
     ((margin,),), one = integers([[document["margin"]]], 1)
-    require(margin == 0 or (margin > 0 and all(A[i][i] > 0 for i in range(n))), "the margin leaves no room")
+    require(margin == 0 or (margin > 0 and all(row[i] > 0 for i, row in enumerate(A))), "the margin leaves no room")
     lowered = [[x * (one - margin * (i == j)) for j, x in enumerate(row)] for i, row in enumerate(A)]
     check_copositive(lowered, scale * one, listed(document["proof"]))
     return "strictly copositive" if margin else "copositive"
+
+
+def check_rank(document: Any, A: list[list[int]], scale: int) -> str:
+    check_terms(document, A, scale)
+    lower, upper = least_terms(A, document["lower"]), len(document["terms"])
+    stated = listed(document["bounds"], int)
+    require(stated == [lower, upper], f"it proves the bounds {lower} and {upper}, and states others")
+    extent = f"between {lower} and {upper}" if lower < upper else upper
+    return f"completely positive with cp-rank {extent}"
+
+
+class Kind(NamedTuple):
+    check: Callable[[Any, list[list[int]], int], str]
+    versions: tuple[int, ...]  # of the format, that can hold it
+    may_have_tolerance: bool = False
+    subject: str = "the matrix is"  # how the verdict starts
+
+
+KINDS = {
+    "factorization": Kind(check_terms, (1, 2), may_have_tolerance=True),
+    "witness": Kind(check_witness, (1, 2), may_have_tolerance=True),
+    "copositivity": Kind(check_copositivity, (2,)),
+    "rank": Kind(check_rank, (2,)),
+}
+
+
+def check(document: Any) -> str:
+    """What the document proves its matrix to be. Raises ``Invalid`` if it is no proof."""
+    kind, version = KINDS.get(document["kind"]), document["version"]
+    if document["format"] != "sage_cpfactor" or document["field"] != "QQ" or kind is None:
+        raise ValueError(f"only rational numbers can be checked here, and only these kinds: {', '.join(KINDS)}")
+    if type(version) is not int or version not in kind.versions:
+        raise ValueError(f"the version of this kind must be {' or '.join(map(str, kind.versions))}")
+    if "tolerance" in document and (
+        not kind.may_have_tolerance or version < 2 or numbers([document["tolerance"]])[0] <= 0
+    ):
+        raise ValueError("a tolerance must be positive, and needs a factorization or a witness of version 2")
+    A, scale = integers(document["matrix"], len(document["matrix"]))
+    require([list(column) for column in zip(*A)] == A, "the matrix is not symmetric")
+    return kind.check(document, A, scale)
 
 
 def flaw(data: bytes) -> str | None:
@@ -426,14 +458,15 @@ def main(arguments: list[str]) -> int:
         return 2
     try:
         with open(0 if arguments[0] == "-" else arguments[0], "rb") as file:
-            verdict = check(json.loads(file.read(), object_pairs_hook=unique))
+            document = json.loads(file.read(), object_pairs_hook=unique)
+        verdict = check(document)
     except Invalid as reason:
         print(f"invalid: {reason}")
         return 1
     except (OSError, ValueError, KeyError, TypeError, ZeroDivisionError, RecursionError) as error:
         print(f"not a rational certificate: {type(error).__name__}: {error}", file=sys.stderr)
         return 2
-    print(f"valid: the matrix is {verdict}")
+    print(f"valid: {KINDS[document['kind']].subject} {verdict}")
     return 0
 
 

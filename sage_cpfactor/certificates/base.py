@@ -1,7 +1,8 @@
 """What all certificates have in common."""
 
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar, NamedTuple
 
 from .._sage import AA, QQ, Matrix, Scalar
 from ..checks import Flaw
@@ -13,10 +14,25 @@ from ..runtime.isolation import interruptible, on_matrix
 from ..runtime.pickling import Sealed
 from ..runtime.signals import shield_in_thread
 from . import storage
+from .storage import Document, Reader, Writer
+from .typesetting import LATEX_OPENING
+
+
+class Opening(NamedTuple):
+    """The members that all kinds of certificate share, as they were read from a file."""
+
+    matrix: Matrix
+    method: str | None
+    tolerance: Scalar
 
 
 class Certificate(Sealed, Displayed):
     """A proof that has been checked. It is immutable."""
+
+    _KIND: ClassVar[str]  # its name in a file
+    _VERSIONS: ClassVar[tuple[int, ...]]  # the format versions that such a file can have, oldest first
+    _MAY_HAVE_TOLERANCE: ClassVar[bool] = False
+    _LATEX_OPENING: ClassVar[str] = LATEX_OPENING  # how ``to_latex`` starts, by which the command knows a proof
 
     _A: Matrix
     _method: str | None
@@ -45,8 +61,25 @@ class Certificate(Sealed, Displayed):
         """The whole proof as a paragraph of LaTeX, which needs only amsmath."""
         raise NotImplementedError
 
-    def _document(self) -> storage.Document:
+    def _document(self) -> Document:
+        """What a file holds: the ``_opening``, and the members of this kind."""
         raise NotImplementedError
+
+    def _opening(self, A: Matrix, others: Iterable[Iterable[Any]] = ()) -> tuple[Document, Writer]:
+        """The members that all kinds share, and a writer for the ``others``: the rows that may be irrational."""
+        rows = [row.list() for row in A.rows()]
+        writer = Writer([*rows, *others])
+        header = storage.header(self._KIND, self._VERSIONS[0], self._tolerance)
+        return header | {"method": self.method(), "field": writer.field, "matrix": writer.rows(rows)}, writer
+
+    @classmethod
+    def _from_document(cls, document: Document, reader: Reader, opening: Opening) -> "Certificate":
+        """The way back from ``_document``. The loader checks the result. What is malformed is a ``ValueError``."""
+        raise NotImplementedError
+
+    def _misstatement(self, document: Document) -> Flaw:
+        """What the document states for its readers, and this proof, which has passed its check, does not show."""
+        return None
 
     def _embedded(self) -> "Certificate":
         """This proof over a number field as one over ``AA``. The embedding keeps sums, products and signs."""
@@ -59,6 +92,13 @@ class Certificate(Sealed, Displayed):
     def _statement(self) -> str:
         """The claim with its tolerance."""
         return f"{self._claim()} {short(self._tolerance)}" if self._tolerance else self._claim()
+
+    def _conclusion(self) -> tuple[str, Document]:
+        """What ``cpfactor verify`` says has been proved: in words, and as members of its JSON."""
+        members = {"verdict": self._claim()}
+        if self._tolerance:
+            members["tolerance"] = str(self._tolerance)
+        return f"the matrix of order {self._A.nrows()} is {self._statement()}", members
 
     def _in_full(self) -> str:
         """As ``_repr_``, however long."""

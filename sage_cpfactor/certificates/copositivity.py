@@ -7,8 +7,9 @@ from ..algebra.embeddings import common_field, identity, in_number_field, over
 from ..checks import Flaw, copositivity
 from ..checks.copositivity import Step
 from ..runtime.budget import Budget
-from . import documents, formulas, printing, storage, typesetting
-from .base import Certificate
+from . import formulas, printing, storage, typesetting
+from .base import Certificate, Opening
+from .storage import Document, Reader, member
 
 _RULES = {
     "split": "splitting",
@@ -31,6 +32,9 @@ class CopositivityProof(Certificate):
         >>> proof.verify()
         True
     """
+
+    _KIND = "copositivity"
+    _VERSIONS = (2,)
 
     _steps: list[Step]
     _margin: Scalar
@@ -72,8 +76,14 @@ class CopositivityProof(Certificate):
     def _embedded(self) -> "CopositivityProof":
         return self._unchecked(over(AA, self._A), self._steps, self._margin)
 
-    def _document(self) -> storage.Document:
-        return documents.of_copositivity(self._A, self._steps, self._margin, self.method())
+    def _document(self) -> Document:
+        document, _ = self._opening(self._A)
+        return document | {"margin": str(self._margin), "proof": self._steps}
+
+    @classmethod
+    def _from_document(cls, document: Document, reader: Reader, opening: Opening) -> "CopositivityProof":
+        margin = storage.rational(document.get("margin"))
+        return cls._unchecked(opening.matrix, member(document, "proof", list), margin)
 
     def to_latex(self) -> str:
         """The claim as a paragraph of LaTeX, which needs only amsmath. The steps themselves are in the JSON file."""

@@ -13,9 +13,10 @@ from ..display import approximately, plural
 from ..reading.values import exact_numbers, symmetric_matrix
 from ..runtime.budget import Budget
 from ..runtime.isolation import on_matrix
-from . import documents, formulas, printing, storage, typesetting
-from .base import Certificate
+from . import formulas, printing, typesetting
+from .base import Certificate, Opening
 from .rank_bounds import lower_bound
+from .storage import Document, Reader, member
 
 
 def _plain(x: Any) -> Any:
@@ -37,6 +38,10 @@ class CPFactorization(Certificate):
         >>> F.verify()
         True
     """
+
+    _KIND = "factorization"
+    _VERSIONS = (1, 2)
+    _MAY_HAVE_TOLERANCE = True
 
     _target: Matrix  # the matrix that was asked about, if there is a tolerance
 
@@ -223,9 +228,29 @@ class CPFactorization(Certificate):
         embedded = self._unchecked(over(AA, self._A), zip(map(in_aa, self._coefficients), points), self._method)
         return embedded._near(over(AA, self._target), self._tolerance) if self._tolerance else embedded
 
-    def _document(self) -> storage.Document:
-        document = documents.of_factorization(self.approximates(), self._coefficients, self._points, self._method)
-        return documents.within(self._tolerance, document)
+    def _document(self) -> Document:
+        document, writer = self._opening(self.approximates(), [self._coefficients, *self._points])
+        terms = zip(map(writer.number, self._coefficients), writer.rows(self._points))
+        return document | {"terms": [{"coefficient": c, "vector": v} for c, v in terms]}
+
+    @classmethod
+    def _from_document(cls, document: Document, reader: Reader, opening: Opening) -> "CPFactorization":
+        A, terms = opening.matrix, []
+        for k, term in enumerate(member(document, "terms", list)):
+            v = reader.row(member(term, "vector", list), A.nrows(), f"the vector of term {k}")
+            terms.append((reader.number(term.get("coefficient")), v))
+        self = cls._unchecked(A, terms, opening.method)
+        if not opening.tolerance:
+            return self
+        # The file holds the matrix that was asked about, and the terms give the one near it.
+        return cls._unchecked(self._sum(reader.budget), terms, opening.method)._near(A, opening.tolerance)
+
+    def _sum(self, budget: Budget) -> Matrix:
+        """The sum of the terms, over ``QQ`` if it is rational."""
+        ring = self._ring()
+        total, denominator = factorization.weighted_sum(self._coefficients, self._points, self._A.nrows(), ring, budget)
+        entries = [[ring(x) / denominator for x in row] for row in total]
+        return frozen(from_rows(entries, QQ if all(x in QQ for row in entries for x in row) else ring))
 
     def to_latex(self) -> str:
         """The whole proof as a paragraph of LaTeX, which needs only amsmath. A long one runs on over lines and pages.

@@ -8,9 +8,10 @@ from ..checks import Flaw, rank
 from ..checks.rank import Part
 from ..runtime.budget import Budget
 from ..runtime.isolation import on_matrix
-from . import documents, reasons, storage
-from .base import Certificate
+from . import reasons, storage
+from .base import Certificate, Opening
 from .factorization import CPFactorization
+from .storage import Document, Reader, member
 
 
 class CPRankProof(Certificate):
@@ -26,6 +27,9 @@ class CPRankProof(Certificate):
         >>> proof.verify(), len(proof.factorization())
         (True, 6)
     """
+
+    _KIND = "rank"
+    _VERSIONS = (2,)
 
     _factorization: CPFactorization
     _parts: list[Part]
@@ -70,8 +74,23 @@ class CPRankProof(Certificate):
     def _embedded(self) -> "CPRankProof":
         return self._unchecked(self._factorization._embedded(), self._parts)
 
-    def _document(self) -> storage.Document:
-        return documents.of_rank(self._factorization._document(), self._parts)
+    def _document(self) -> Document:
+        header = storage.header(self._KIND, self._VERSIONS[0])
+        upper = {key: value for key, value in self._factorization._document().items() if key not in header}
+        return header | {"bounds": list(map(int, self.bounds()))} | upper | {"lower": self._parts}
+
+    @classmethod
+    def _from_document(cls, document: Document, reader: Reader, opening: Opening) -> "CPRankProof":
+        factorization = CPFactorization._from_document(document, reader, opening)
+        return cls._unchecked(factorization, member(document, "lower", list))
+
+    def _misstatement(self, document: Document) -> Flaw:
+        stated = member(document, "bounds", list)
+        if any(type(x) is not int for x in stated):
+            raise ValueError('"bounds" must be whole numbers')
+        if stated != list(self.bounds()):
+            return "it proves the bounds {} and {}, and states others".format(*self.bounds())
+        return None
 
     def to_latex(self) -> str:
         """Both proofs as LaTeX, which needs only amsmath. The forms of a bound by zeros are in the JSON file."""

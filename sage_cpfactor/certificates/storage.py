@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from .._sage import AA, QQ, ZZ, Matrix, Scalar, require_pari
@@ -12,17 +12,21 @@ from ..display import brief
 from ..runtime.budget import Budget
 
 FORMAT = "sage_cpfactor"
-VERSIONS = (1, 2)
+TOLERANCE_VERSION = 2  # the first with a tolerance, which a reader of version 1 would overlook
 
 Document = dict[str, Any]
+Versions = Mapping[str, Sequence[int]]  # for each kind of document, the format versions that it can have
 _PLAIN = {int, type(ZZ.one()), type(QQ.one())}
 _SHORT_NATURALS = re.compile(r"[0-9]{1,600}( [0-9]{1,600})*")
 _RATIONAL = re.compile(r"-?[0-9]+(/0*[1-9][0-9]*)?")
 
 
-def header(kind: str) -> Document:
+def header(kind: str, version: int = 1, tolerance: Scalar = 0) -> Document:
     """A file has the oldest version that can hold it."""
-    return {"format": FORMAT, "version": 1, "kind": kind}
+    document = {"format": FORMAT, "version": version, "kind": kind}
+    if tolerance:
+        document |= {"version": max(version, TOLERANCE_VERSION), "tolerance": str(tolerance)}
+    return document
 
 
 def dumps(document: Document) -> str:
@@ -46,7 +50,7 @@ def _unique_keys(members: list[tuple[str, Any]]) -> Document:
     return document
 
 
-def loads(data: bytes, kinds: tuple[str, ...]) -> Document:
+def loads(data: bytes, kinds: Versions) -> Document:
     """Parse one of our documents, which must be of one of these kinds."""
     try:
         document = json.loads(data, object_pairs_hook=_unique_keys)
@@ -59,16 +63,22 @@ def loads(data: bytes, kinds: tuple[str, ...]) -> Document:
     return checked(document, kinds)
 
 
-def checked(document: Any, kinds: tuple[str, ...]) -> Document:
+def checked(document: Any, kinds: Versions) -> Document:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ValueError(f'this is not a file that sage_cpfactor wrote: it lacks "format": "{FORMAT}"')
-    version = member(document, "version", int)
-    if version not in VERSIONS:
+    version, kind = member(document, "version", int), member(document, "kind", str)
+    if kind not in kinds:
+        is_newer = version > max(map(max, kinds.values()))
+        advice = ". If a later release wrote it, upgrade sage_cpfactor" if is_newer else ""
+        raise ValueError(f"the file holds a {brief(ascii(kind))}, not a {' or a '.join(kinds)}{advice}")
+    if version < min(kinds[kind]):
+        raise ValueError(f"the file has format version {version}, but a {kind!r} needs version {min(kinds[kind])}")
+    if version not in kinds[kind]:
+        known = " and ".join(map(str, kinds[kind]))
         raise ValueError(
-            f"the file has format version {version}, and this release reads 1 and 2: upgrade sage_cpfactor"
+            f"the file has format version {version}, and this release reads a {kind!r} only in {known}: "
+            "upgrade sage_cpfactor"
         )
-    if document.get("kind") not in kinds:
-        raise ValueError(f"the file holds a {brief(ascii(document.get('kind')))}, not a {' or a '.join(kinds)}")
     return document
 
 
@@ -142,7 +152,7 @@ class Reader:
     """
 
     def __init__(self, document: Document, budget: Budget) -> None:
-        self._budget = budget
+        self.budget = budget
         self.field = self.ring = QQ
         if document.get("field") != "QQ":
             description = member(document, "field", dict)
@@ -170,7 +180,7 @@ class Reader:
     def row(self, values: Any, length: int, name: str) -> list[Any]:
         if not isinstance(values, list) or len(values) != length:
             raise ValueError(f"{name} must be a list of {length} numbers")
-        self._budget.spend(length)
+        self.budget.spend(length)
         if set(map(type, values)) == {str} and _SHORT_NATURALS.fullmatch(" ".join(values)):  # the usual case, at speed
             return list(map(int, values))
         return [0 if x == "0" else self.number(x) for x in values]

@@ -24,7 +24,7 @@ from ..display import (
 )
 from .printing import is_sparse
 
-LATEX_OPENING = "The matrix\n\\[ A = "  # by which the command knows an earlier proof
+LATEX_OPENING = "The matrix\n\\[ A = "
 
 _LINE = 32  # ems: the narrowest text of the article class
 _ARRAY_ORDER, _SMALL_ORDER = 16, 32  # beyond which a matrix would take over half a page

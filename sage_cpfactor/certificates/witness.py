@@ -10,14 +10,19 @@ from ..checks.copositivity import Step
 from ..copositive.prover import TooLarge
 from ..copositive.violation import steps_or_vector, violating_vector
 from ..display import brief
+from ..errors import InvalidCertificate
 from ..reading.values import symmetric_matrix
 from ..runtime.budget import Budget
 from ..runtime.isolation import on_matrix
-from . import documents, formulas, printing, storage, typesetting
-from .base import Certificate
+from . import formulas, printing, typesetting
+from .base import Certificate, Opening
 from .copositivity import CopositivityProof
+from .storage import Document, Reader, member
 
 _WHOLE_ORDER = 10  # up to which a witness is shown with its zero rows
+# A reader of version 1 passes over the steps and searches anew. It can do so if at most this many rows of W have a
+# negative entry.
+_SMALL_SUPPORT = 12
 
 
 class SeparatingWitness(Certificate):
@@ -32,6 +37,10 @@ class SeparatingWitness(Certificate):
         [ 1 -1]
         [-1  1]
     """
+
+    _KIND = "witness"
+    _VERSIONS = (1, 2)
+    _MAY_HAVE_TOLERANCE = True
 
     _steps: list[Step] | None  # of the proof that W is copositive
 
@@ -137,8 +146,25 @@ class SeparatingWitness(Certificate):
         embedded._steps, embedded._tolerance = self._steps, self._tolerance
         return embedded
 
-    def _document(self) -> storage.Document:
-        return documents.within(self._tolerance, documents.of_witness(self._A, self._W, self._steps, self._method))
+    def _document(self) -> Document:
+        rows = [row.list() for row in self._W.rows()]
+        document, writer = self._opening(self._A, rows)
+        document["witness"] = writer.rows(rows)
+        if self._steps is not None:
+            document["proof"] = self._steps
+            if sum(min(row) < 0 for row in rows) > _SMALL_SUPPORT:
+                document["version"] = 2
+        return document
+
+    @classmethod
+    def _from_document(cls, document: Document, reader: Reader, opening: Opening) -> "SeparatingWitness":
+        W = reader.matrix(document, "witness", opening.matrix.nrows())
+        self = cls._unchecked(opening.matrix, W, opening.method)
+        self._tolerance = opening.tolerance
+        self._steps = member(document, "proof", list) if "proof" in document else None
+        if not W.is_symmetric():
+            raise InvalidCertificate("the witness is not symmetric")
+        return self
 
     def to_latex(self) -> str:
         """The whole proof as a paragraph of LaTeX, which needs only amsmath."""

@@ -6,7 +6,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from ..certificates import loading, reasons, storage
+from ..certificates import loading, reasons
 from ..copositivity import copositive_minimum, copositivity_proof, is_copositive, standard_quadratic_minimum
 from ..decide import cp_rank_bounds
 from ..display import plural
@@ -24,13 +24,12 @@ def verify(options: Namespace) -> int:
     data = sys.stdin.buffer.read() if options.file == "-" else Path(options.file).read_bytes()
     try:
         with Budget(options.timeout) as budget:
-            certificate = loading.from_document(storage.loads(data, loading.KINDS), budget)
+            certificate = loading.from_bytes(data, budget)
     except InvalidCertificate as error:
         show(options, {"valid": False, "reason": str(error)}, f"invalid: {error}")
         return INVALID
-    verdict, tolerance = certificate._claim(), certificate._tolerance
-    document = {"valid": True, "verdict": verdict} | ({"tolerance": str(tolerance)} if tolerance else {})
-    show(options, document, f"valid: the matrix of order {certificate._A.nrows()} is {certificate._statement()}")
+    words, members = certificate._conclusion()
+    show(options, {"valid": True} | members, f"valid: {words}")
     return DECIDED
 
 

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from ..certificates.loading import KINDS
 from ..certificates.storage import FORMAT
-from ..certificates.typesetting import LATEX_OPENING
 from ..runtime.files import is_stream
 from .terminal import say
 
@@ -71,4 +70,5 @@ def _is_replaceable(path: Path) -> bool:
     with open(path, "rb") as file:
         head = file.read(200).decode(errors="replace")
     is_json = f'"{FORMAT}"' in head and any(f'"kind": "{kind}"' in head for kind in KINDS)
-    return not head or is_json or head.startswith(LATEX_OPENING)
+    is_latex = any(head.startswith(cls._LATEX_OPENING) for cls in KINDS.values())
+    return not head or is_json or is_latex

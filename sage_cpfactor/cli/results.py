@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 
 from .._sage import AA, QQ, ZZ, Matrix, Scalar
 from ..algebra.embeddings import over
-from ..certificates import documents, loading, storage
+from ..certificates import loading, storage
 from ..certificates.base import Certificate
 from ..certificates.factorization import CPFactorization
 from ..certificates.storage import Document, member
+from ..certificates.witness import SeparatingWitness
 from ..errors import NoIntegralFactorization, Undecided
 from ..integral.rounding import integral_factorization
 from ..runtime.budget import Budget
@@ -20,6 +21,7 @@ from ..runtime.isolation import interruptible
 from ..runtime.parallel import attempt
 from .terminal import explain
 
+_VERSIONS = (1, 2)  # that a line can have
 _NO_INTEGRAL = "no integral factorization"
 
 
@@ -48,9 +50,10 @@ def verdict_of(outcome: Any) -> str:
 
 
 def to_line(source: Source, outcome: Any, integral: bool, tolerance: Scalar) -> str:
-    document = storage.header("result") | {"file": source.file} | ({"name": source.name} if source.name else {})
+    document = storage.header("result", tolerance=tolerance) | {"file": source.file}
+    if source.name:
+        document["name"] = source.name
     document |= {"integral": integral, "verdict": verdict_of(outcome)}
-    document = documents.within(tolerance, document)
     if (certificate := certificate_of(outcome)) is not None:
         document["certificate"] = certificate._document()
     # How far an undecided search got depends on the clock, and these lines are the same on every run.
@@ -81,10 +84,10 @@ class ResultsFile:
         self._file = Path(path).open("a+b")  # noqa: SIM115  (closed by close())
         self._file.seek(0)
         line, offset = b"\n", 0
-        openings = [json.dumps(storage.header("result") | {"version": k})[:-1].encode() for k in storage.VERSIONS]
+        openings = [json.dumps(storage.header("result", version))[:-1].encode() for version in _VERSIONS]
         for number, line in enumerate(self._file, 1):
             try:
-                self._note(storage.loads(line, ("result",)), offset)
+                self._note(storage.loads(line, {"result": _VERSIONS}), offset)
             except ValueError as error:
                 # A kill may have cut a line short. Anything else means that this file is not ours to write to.
                 if not any(opening.startswith(line.strip()[: len(opening)]) for opening in openings):
@@ -111,8 +114,9 @@ class ResultsFile:
         document = json.loads(self._file.readline())
         try:
             with Budget() as budget:
-                stored = storage.checked(document["certificate"], ("factorization", "witness"))
-                certificate = loading.from_document(stored, budget)
+                certificate = loading.from_document(document["certificate"], budget)
+            if not isinstance(certificate, CPFactorization | SeparatingWitness):
+                return None
             if rows is None and attempt(partial(_is_about, certificate), A, timeout) is not True:
                 return None
             if self._integral and isinstance(certificate, CPFactorization):

@@ -16,6 +16,8 @@ from ..runtime.files import is_stream, set_aside, write_text
 from ..runtime.signals import shield_in_thread, unshielded
 from .perfect import CopPerfectMatrix
 
+_VERSIONS = {"walk": (1, 2)}
+
 
 def save(walker: Any, path: Any) -> None:
     with shield_in_thread():
@@ -25,7 +27,7 @@ def save(walker: Any, path: Any) -> None:
 def load(cls: Any, path: Any, pivot: Callable[..., Any] | None, budget: Budget) -> Any:
     with unshielded():
         data = Path(path).expanduser().read_bytes()
-    return from_document(cls, storage.loads(data, ("walk",)), pivot, budget)
+    return from_document(cls, storage.loads(data, _VERSIONS), pivot, budget)
 
 
 def run_saving(walker: Any, path: Any, interval: float, budget: Budget) -> Any:
@@ -69,7 +71,7 @@ def _protect(path: Path, walker: Any) -> None:
     with suppress(ValueError, PermissionError), open(path, "rb") as file:
         head = file.read(200)
         if b'"walk"' in head:
-            saved, own = storage.loads(head + file.read(), ("walk",)), to_document(walker)
+            saved, own = storage.loads(head + file.read(), _VERSIONS), to_document(walker)
             if saved == own | {"steps": own["steps"][: len(member(saved, "steps", list))]}:
                 return
     kept = set_aside(path.resolve())

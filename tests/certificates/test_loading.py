@@ -15,6 +15,8 @@ from sage.rings.number_field.number_field import NumberField, QuadraticField
 import cpfactor_verify
 from sage_cpfactor import InvalidCertificate, cp_factorization, examples, is_completely_positive, load_certificate
 from sage_cpfactor._sage import AA, QQ
+from sage_cpfactor.certificates import loading
+from sage_cpfactor.runtime.budget import Budget
 
 STORED = Path(__file__).parent.parent / "stored" / "version_1"
 
@@ -115,6 +117,8 @@ def test_one_changed_digit_is_rejected_unless_the_proof_still_holds(tmp_path):
         ("factorization", {"version": 3}, "upgrade"),
         ("factorization", {"format": "other"}, "not a file that sage_cpfactor wrote"),
         ("factorization", {"kind": "walk"}, "holds a 'walk'"),
+        ("factorization", {"kind": "theorem", "version": 99}, "holds a 'theorem'.*upgrade"),
+        ("factorization", {"kind": ["factorization"]}, '"kind" is missing'),
         ("factorization", {"terms": [{"coefficient": "1", "vector": ["1"]}]}, "term 0"),
         ("factorization", {"matrix": [["__import__('os')"]]}, "not an exact number"),
         ("factorization", {"matrix": [[1.5]]}, "not an exact number"),
@@ -134,6 +138,39 @@ def test_malformed_files_name_the_cause(tmp_path, name, change, message):
     with pytest.raises(ValueError, match=message) as caught:
         load_certificate(tmp_path / "proof.json")
     assert not isinstance(caught.value, InvalidCertificate)
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "message"),
+    [
+        ("rank", {"version": 1}, "needs version 2"),
+        ("horn", {"version": 1}, "needs version 2"),
+        ("witness_within", {"version": 1}, "needs version 2"),
+        ("factorization_within", {"version": 1}, "needs version 2"),
+        ("witness", {"version": 0}, "needs version 1"),
+        ("rank", {"version": 3}, "upgrade"),
+        ("rank", {"kind": "theorem"}, "holds a 'theorem'"),
+        ("rank", {"tolerance": "1/10"}, "cannot have a tolerance"),
+        ("horn", {"tolerance": "1/10"}, "cannot have a tolerance"),
+    ],
+)
+def test_both_checkers_refuse_a_header_that_no_release_wrote(name, change, message):
+    document = json.loads((STORED.with_name("version_2") / f"{name}.json").read_text()) | change
+    with pytest.raises(ValueError, match=message):
+        loading.from_document(document, Budget())
+    with pytest.raises(ValueError):
+        cpfactor_verify.check(document)
+
+
+def test_both_checkers_know_the_same_kinds():
+    theirs = {name: (kind.versions, kind.may_have_tolerance) for name, kind in cpfactor_verify.KINDS.items()}
+    assert theirs == {kind: (cls._VERSIONS, cls._MAY_HAVE_TOLERANCE) for kind, cls in loading.KINDS.items()}
+
+
+@pytest.mark.parametrize("path", sorted(STORED.with_name("version_2").glob("*.json")), ids=lambda path: path.stem)
+def test_a_stored_file_is_written_again_byte_for_byte(tmp_path, path):
+    load_certificate(path).save(tmp_path / "again.json")
+    assert (tmp_path / "again.json").read_bytes() == path.read_bytes()
 
 
 @pytest.mark.parametrize("data", [b"", b"\xff\xfe\xfa", b"[" * 100000, b"[1]", b'{"format": 1, "format": 2}'])

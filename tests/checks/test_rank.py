@@ -5,13 +5,14 @@ import pytest
 
 import cpfactor_verify
 from sage_cpfactor import CPFactorization, InvalidCertificate, cp_rank_bounds, examples
-from sage_cpfactor.certificates import documents, loading
+from sage_cpfactor.certificates import loading
+from sage_cpfactor.certificates.rank import CPRankProof
 from sage_cpfactor.runtime.budget import Budget
 
 
 def document(vectors, *parts):
     F = CPFactorization(oracles.gram(vectors), [1] * len(vectors), vectors)
-    return documents.of_rank(F._document(), list(parts))
+    return CPRankProof._unchecked(F, list(parts))._document()
 
 
 def rank(*indices):
