@@ -8,6 +8,7 @@ from ._sage import AA, QQ, ZZ, Matrix, RealField, SageObject, Scalar, Vector, la
 from .algebra.embeddings import identity, in_aa
 
 FRACTION = re.compile(r"\\frac\{(\d+)\}\{(\d+)\}")
+_TRIAL_DIVISORS = 10_000  # up to which squares are sought under a radical: to factor in full could take any time
 
 
 class Displayed(SageObject):
@@ -67,26 +68,53 @@ def _symbol(field: Any) -> str:
     return str(latex(field.gen())) if is_usable else r"\theta"
 
 
+def _radical(polynomial: Any, rank: int) -> str:
+    """The smaller (rank 1) or larger (rank 2) root of a monic irreducible quadratic, as a sqrt(d) + b."""
+    mean = -polynomial[1] / 2
+    square = mean**2 - polynomial[0]
+    outside, inside = 1 / square.denominator(), ZZ.one()
+    for factor, power in (square.numerator() * square.denominator()).factor(limit=_TRIAL_DIVISORS):
+        if factor.is_square():  # the last factor need not be prime
+            factor, power = factor.isqrt(), 2 * power
+        outside *= factor ** (power // 2)
+        inside *= factor ** (power % 2)
+    linear = polynomial.parent()([mean, outside if rank == 2 else -outside])
+    return str(linear._latex_(name=rf"\sqrt{{{inside}}}")).strip()
+
+
+def _has_symbol(field: Any) -> bool:
+    """Whether the irrational numbers of this field are written as polynomials in its generator."""
+    return field is not AA and field.degree() > 2
+
+
 def latex_number(x: Scalar) -> str:
-    """Sage typesets an element of ``AA`` as a rounded decimal, which is no use in a proof: add its polynomial."""
+    r"""An exact real number, exactly. Sage typesets an element of ``AA`` as a decimal, which is no use in a proof.
+
+    EXAMPLES::
+
+        >>> print(latex_number((1 - AA(45).sqrt()) / 2))
+        -\frac{3}{2} \sqrt{5} + \frac{1}{2}
+        >>> print(latex_number(AA(2).nth_root(3)))
+        \operatorname{root}_{1}\left(x^{3} - 2\right)
+    """
     if x.parent() in (ZZ, QQ):
         return str(x._latex_())
     if x in QQ:
         return latex_number(QQ(x))
-    if x.parent() is not AA:
+    if _has_symbol(x.parent()):
         return str(x.polynomial()._latex_(name=_symbol(x.parent()))).strip()
     polynomial, rank = identity(x)
+    if polynomial.degree() == 2:
+        return _radical(polynomial, rank)
     return rf"\operatorname{{root}}_{{{rank}}}\left({latex(polynomial)}\right)"
 
 
-def latex_field(field: Any) -> str:
-    """The sentence that says what the symbols of :func:`latex_number` mean in this field."""
-    if field in (ZZ, QQ):
-        return ""
+def latex_field(field: Any, text: str) -> str:
+    """The sentence that says what the symbols of :func:`latex_number` mean, in a ``text`` about this field."""
     roots = r"$\operatorname{root}_k(p)$ is the $k$-th smallest real root of $p$"
-    if field is AA:
-        return f"Here {roots}.\n"
-    return f"Here ${_symbol(field)} = {latex_number(in_aa(field.gen()))}$, where {roots}.\n"
+    if _has_symbol(field):
+        return f"Here ${_symbol(field)} = {latex_number(in_aa(field.gen()))}$, where {roots}.\n"
+    return f"Here {roots}.\n" if r"\operatorname{root}" in text else ""
 
 
 def latex_tolerance(x: Scalar) -> str:

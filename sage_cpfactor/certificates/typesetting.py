@@ -107,10 +107,10 @@ class Paragraph:
             self.add(f"The rows of ${name}$ are{', exactly,' * is_decimal}", lines)
 
     def text(self, statement: str) -> str:
-        legend = latex_field(self.field)
+        legend = latex_field(self.field, statement + "".join(self.listings))
         if long := [formula for formula in legend.split("$")[1::2] if latex_width(formula) > _LINE / 2]:
             self.listings.append(f"\\noindent The generator of the field is\n{_listing(long)}")
-            legend = latex_field(AA)
+            legend = latex_field(AA, long[0])
         listings = "".join(self.listings)
         if _RELUCTANT_BREAK.strip() in listings:
             legend += "A long number may run on from one line to the next.\n"

@@ -105,7 +105,7 @@ def test_a_certificate_may_mix_fields(tmp_path):
         SeparatingWitness([[1, s], [s, 1]], [[t, -t], [-t, t]]),
     ):
         proof.save(tmp_path / "proof.json")
-        assert load_certificate(tmp_path / "proof.json") == proof and "root" in proof.to_latex() and repr(proof)
+        assert load_certificate(tmp_path / "proof.json") == proof and r"\sqrt{3}" in proof.to_latex() and repr(proof)
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
@@ -114,7 +114,7 @@ def test_huge_close_roots(tmp_path):
     a = generator(polynomial, polynomial.roots(AA)[1][0], "a")
     proof = CPFactorization([[a - 10**400]], [a - 10**400], [[1]])
     proof.save(path := tmp_path / "proof.json")
-    assert load_certificate(path) == proof and "root}_{2}" in proof.to_latex()
+    assert load_certificate(path) == proof and r"c_{1} &= \sqrt{2}," in proof.to_latex()
     document = json.loads(path.read_text())
     document["field"]["root"] = [str(ZZ(10**400 - 2)), str(ZZ(10**400))]
     path.write_text(json.dumps(document))

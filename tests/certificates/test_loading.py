@@ -55,7 +55,8 @@ def test_number_fields_survive_a_round_trip(tmp_path):
             certificate = is_completely_positive(A, certificate=True)[1]
             certificate.save(tmp_path / "proof.json")
             assert load_certificate(tmp_path / "proof.json") == certificate
-            assert r"\operatorname{root}" in certificate.to_latex() and "?" not in certificate.to_latex()
+            exact = r"\sqrt{5}" if root**2 == 5 else r"\operatorname{root}"
+            assert exact in certificate.to_latex() and "?" not in certificate.to_latex()
 
 
 def test_the_standalone_verifier_needs_nothing_and_reads_long_numbers(tmp_path):

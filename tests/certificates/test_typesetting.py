@@ -80,9 +80,9 @@ def test_a_small_matrix_can_be_pasted_back():
 
 @pytest.mark.parametrize(("name", "symbol"), [("s", "s"), ("alpha", r"\alpha"), ("é", r"\theta"), ("c", r"\theta")])
 def test_a_generator_is_defined_under_a_name_that_latex_takes(name, symbol):
-    root = NumberField(QQ["x"]([-2, 0, 1]), name, embedding=AA(2).sqrt()).gen()
+    root = NumberField(QQ["x"]([-2, 0, 0, 1]), name, embedding=AA(2).nth_root(3)).gen()
     text = given([root], [(1, 1)]).to_latex()
-    assert f"c_{{1}} &= {symbol}," in text and rf"Here ${symbol} = \operatorname{{root}}_{{2}}" in text
+    assert f"c_{{1}} &= {symbol}," in text and rf"Here ${symbol} = \operatorname{{root}}_{{1}}" in text
 
 
 def test_the_method_in_a_file_does_not_reach_latex():
