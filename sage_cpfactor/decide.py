@@ -12,10 +12,10 @@ from .algebra.matrices import cleared, from_rows, frozen
 from .certificates.base import Certificate
 from .certificates.factorization import CPFactorization
 from .certificates.witness import SeparatingWitness
-from .checks import witness
+from .checks import theorem, witness
 from .checks.factorization import weighted_sum
 from .display import brief, plural, short
-from .errors import NotCompletelyPositive, Undecided, warn_caller
+from .errors import InvalidCertificate, NotCompletelyPositive, Undecided, warn_caller
 from .rank import bounds
 from .reading.digits import last_digit
 from .reading.values import RoundedInputWarning, exact_number, symmetric_matrix
@@ -199,7 +199,8 @@ def decide(
     tolerance: Scalar = 0,
     most: int | None = None,
 ) -> tuple[bool, Certificate | None]:
-    """The verdict and its certificate. Unless ``constructive``, a yes may rest on a theorem, and have none.
+    """The verdict and its certificate. Unless ``constructive``, a yes may have none, and rest on a theorem
+    whose premises have been checked.
 
     A factorization has at ``most`` this many terms.
     """
@@ -261,10 +262,13 @@ def _decided(
         found = SeparatingWitness._unchecked(
             exact, from_rows(small_witness(finding.witness, Q, budget)), finding.method
         )
-    elif finding.terms is not None:
-        terms = [(c / denominator, v) for c, v in few_terms(finding.terms, len(Q), budget)]
-        found = CPFactorization._unchecked(exact, terms, finding.method)
     else:
-        return True, None
+        terms = [(c / denominator, v) for c, v in few_terms(finding.terms or [], len(Q), budget)]
+        if finding.by_theorem and not constructive:
+            if (flaw := theorem.flaw(exact, finding.by_theorem, budget)) is not None:
+                raise InvalidCertificate(flaw)
+            CPFactorization._unchecked(theorem.rest(exact, finding.by_theorem), terms, None)._checked(budget)
+            return True, None
+        found = CPFactorization._unchecked(exact, terms, finding.method)
     found._checked(budget)
     return isinstance(found, CPFactorization), found._embedded() if A.base_ring() is AA else found

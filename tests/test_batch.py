@@ -1,6 +1,7 @@
 import multiprocessing
 import os
 import signal
+import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
@@ -8,6 +9,8 @@ import pytest
 from sage_cpfactor import CopPerfectMatrix, Undecided, decide_many, examples, neighbour_graph
 from sage_cpfactor._sage import AA
 from sage_cpfactor.cli import main
+from sage_cpfactor.runtime.budget import Budget
+from sage_cpfactor.runtime.parallel import run_all
 
 MATRICES = [
     *(examples.random_horn_face(seed=seed) for seed in range(20)),
@@ -19,6 +22,21 @@ MATRICES = [
     examples.random_hildebrand_face(),
     [[2, AA(2).sqrt()], [AA(2).sqrt(), 1]],
 ]
+
+# Without this, the caller would do the work of failed workers, and these tests would pass all the same.
+pytestmark = pytest.mark.filterwarnings("error:the workers failed")
+
+
+def _worker(A, budget):
+    return os.getpid(), threading.get_ident()
+
+
+def assert_works(executor):
+    """The jobs run neither in this thread, nor in a child that takes over from failed workers."""
+    with Budget() as budget:
+        places = {place for _, place in run_all(_worker, enumerate(range(20)), executor, None, budget)}
+    assert places and (os.getpid(), threading.get_ident()) not in places
+    return {process for process, _ in places}
 
 
 def comparable(entries):
@@ -47,6 +65,7 @@ def killing(matrices, after, victim):
 @pytest.mark.parametrize("make", [lambda: ThreadPoolExecutor(2), forked_pool], ids=["threads", "processes"])
 def test_executors_give_the_serial_results(make, serial):
     with make() as executor:
+        assert assert_works(executor) <= {os.getpid(), *getattr(executor, "_processes", ())}
         assert comparable(decide_many(MATRICES, executor=executor)) == serial
         start = CopPerfectMatrix.initial(3)
         assert neighbour_graph(start, 2, executor=executor) == neighbour_graph(start, 2)
@@ -64,7 +83,17 @@ def test_an_undecided_matrix_costs_only_its_own_entry():
 def test_a_broken_process_pool_costs_nothing(serial):
     with forked_pool() as executor:
         matrices = killing(MATRICES, 18, lambda: next(iter(executor._processes)))
-        assert comparable(decide_many(matrices, executor=executor)) == serial
+        with pytest.warns(RuntimeWarning, match="BrokenProcessPool"):
+            assert comparable(decide_many(matrices, executor=executor)) == serial
+
+
+def test_workers_that_all_fail_are_reported_with_their_error():
+    class Failing(ThreadPoolExecutor):
+        def submit(self, *arguments):
+            return super().submit(int, "the workers' own trouble")
+
+    with Failing(1) as executor, pytest.warns(RuntimeWarning, match="failed on 2 of the jobs.*own trouble"):
+        assert [len(F) for F in decide_many([[[1]], [[0]]], executor=executor)] == [1, 0]
 
 
 def test_bad_options_are_the_callers_error():
@@ -80,7 +109,9 @@ def test_a_dask_cluster_with_a_killed_worker(serial, tmp_path, capsys):
     )
     with cluster, distributed.Client(cluster) as client:
         victim = next(iter(client.run(os.getpid).values()))
-        assert comparable(decide_many(killing(MATRICES, 18, lambda: victim), executor=client)) == serial
+        with distributed.get_task_stream(client) as stream:
+            assert comparable(decide_many(killing(MATRICES, 18, lambda: victim), executor=client)) == serial
+        assert any(task["status"] == "OK" and "cpfactor" in str(task["key"]) for task in stream.data)
         start = CopPerfectMatrix.initial(3)
         assert neighbour_graph(start, 2, executor=client) == neighbour_graph(start, 2)
         (tmp_path / "A.txt").write_text("2 1\n1 2\n")

@@ -25,7 +25,7 @@ from .._sage import (
     number_field_elements_from_algebraics,
     require_pari,
 )
-from .matrices import from_rows, frozen
+from .matrices import Rows, from_rows, frozen
 
 _MOST_BITS = 1 << 22
 
@@ -129,6 +129,19 @@ def common_field(numbers: Iterable[Any], field: Any = QQ) -> Any:
     require_pari()
     first = irrational[0]
     return first if len(irrational) == 1 and first is not AA and has_real_order(first) else AA
+
+
+def require_exact(Q: Rows) -> None:
+    """Refuse rows on which the searches would miscompute. They divide Python's integers, or Sage's, each their way."""
+    kinds = {type(x) for row in Q for x in row}
+    if kinds <= {int}:
+        return
+    parents = {x.parent() if hasattr(x, "parent") else type(x) for row in Q for x in row}
+    field = next(iter(parents))
+    is_ordered = field is QQ or field is AA or (isinstance(field, NumberFieldBase) and has_real_order(field))
+    if len(parents) > 1 or not is_ordered:
+        names = ", ".join(sorted(kind.__name__ for kind in kinds))
+        raise TypeError(f"the entries must all be of type int, or all lie in one exact real field, but are: {names}")
 
 
 def into(field: Any, x: Any) -> Scalar:

@@ -61,10 +61,15 @@ def direction(v: Sequence[int]) -> Array:
 
 
 def nonnegative_fit(columns: Array, target: Array) -> Array:
-    """The x >= 0 for which ``columns`` x is nearest to the target. Raises ``RuntimeError`` if the solver gives up."""
+    """The x >= 0 for which ``columns`` x is nearest to the target. Raises ``LinAlgError`` if the solver gives up."""
     from scipy.optimize import lsq_linear, nnls
 
-    x, distance = nnls(columns, target, maxiter=30 * columns.shape[1])
+    if not (np.isfinite(columns).all() and np.isfinite(target).all()):
+        raise np.linalg.LinAlgError("the data are not finite")
+    try:
+        x, distance = nnls(columns, target, maxiter=30 * columns.shape[1])
+    except RuntimeError as error:
+        raise np.linalg.LinAlgError(str(error)) from None
     # The nnls of SciPy 1.15 can return a wrong x, which then does not have the distance that comes with it.
     if abs(np.linalg.norm(columns @ x - target) - distance) > 1e-9 * np.linalg.norm(target):
         return np.maximum(lsq_linear(columns, target, (0, np.inf), method="bvls", tol=1e-14).x, 0)

@@ -65,6 +65,12 @@ def cleared(B: Matrix) -> tuple[Rows, int]:
     return [entries[i * width : (i + 1) * width] for i in range(B.nrows())], int(d)
 
 
+def require_integers(Q: Rows) -> None:
+    """For the methods that take Python's integers only, and would silently round anything else."""
+    if others := {type(x).__name__ for row in Q for x in row if type(x) is not int}:
+        raise TypeError(f"the entries must all be of type int, but some are: {', '.join(sorted(others))}")
+
+
 def dot(u: Iterable[Any], v: Iterable[Any]) -> Any:
     return sum(map(mul, u, v))
 

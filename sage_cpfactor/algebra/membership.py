@@ -112,8 +112,11 @@ def _proposed(columns: Forms, a: RationalParts, target: Point, budget: Budget) -
     for _ in range(_REFINEMENTS):
         if not np.isfinite(goal).all():
             return None
-        program = Program(goal / np.abs(goal).max() if not free else goal)
-        program.add_dense(scaled, np.arange(m + 1) // m, np.where(np.isin(np.arange(m + 1), free), -np.inf, 0))
+        try:
+            program = Program(goal / np.abs(goal).max() if not free else goal)
+            program.add_dense(scaled, np.arange(m + 1) // m, np.where(np.isin(np.arange(m + 1), free), -np.inf, 0))
+        except FloatingPointError:
+            return None
         solution = program.solve(budget)
         if solution is None:
             return None

@@ -5,6 +5,7 @@ from typing import Any
 from .._sage import ZZ
 from ..runtime.budget import Budget
 from ..runtime.isolation import interruptible
+from .embeddings import require_exact
 from .linear import echelon_form
 from .matrices import Rows, cleared, from_rows, principal, spread
 from .pivoting import column_vector, first_table, pivot
@@ -22,6 +23,7 @@ def negative_vector(Q: Rows, strict: bool, budget: Budget) -> list[Any] | None:
         >>> negative_vector([[1, 1], [1, 1]], False, Budget()) is None
         True
     """
+    require_exact(Q)
     n = len(Q)
     if n > _ELIMINATION_ORDER and isinstance(Q[0][0], int):
         for i, row in enumerate(Q):
@@ -83,10 +85,12 @@ def _by_congruence(Q: Rows, strict: bool, budget: Budget) -> tuple[bool, list[in
         settled, x = _by_congruence(principal(Q, basis), strict, budget)
         return settled, None if x is None else list(spread(x, basis, n))
     columns = vectors[:, :1] if values[0] < 0 else vectors / np.sqrt(values)
+    if not np.isfinite(columns).all():
+        return False, None
     top = max(shifts)
     T = [[int(x) << (top - shift) for x, shift in zip(row, shifts)] for row in (columns.T * 2.0**50).tolist()]
     transform = from_rows(T, ZZ)
     product, _ = cleared(transform * exact * transform.transpose())
     if values[0] < 0:
         return product[0][0] < 0, T[0]
-    return all(2 * row[i] > sum(map(abs, row)) for i, row in enumerate(product)), None
+    return len(T) == n and all(2 * row[i] > sum(map(abs, row)) for i, row in enumerate(product)), None

@@ -4,14 +4,14 @@
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from math import gcd, lcm
 from typing import Any
 
 from gmpy2 import mpq
 
 from .._sage import QQ, Matrix
-from ..algebra.matrices import Rows, cleared, dot
+from ..algebra.matrices import Rows, cleared, dot, evaluate
 from ..errors import InvalidCertificate
 from ..runtime.budget import Budget
 from . import Flaw
@@ -32,24 +32,54 @@ def flaw(B: Matrix, steps: Any, margin: Any, budget: Budget, visit: Callable[[Ca
         raise ValueError(f"the proof has more than {MOST_NUMBERS:,} numbers, which is the limit")
     if margin < 0 or (margin > 0 and not all(x > 0 for x in B.diagonal())):
         return "a proof of strict copositivity needs a positive margin and a positive diagonal"
-    first, unit = first_case(*cleared(B), margin)
-    cases, number = [first], 0
-    while cases:
-        visit(cases[-1])
-        case = cases.pop().reduced()
-        budget.spend(5 + len(case.live) ** 2 / 2)
-        if not case.live:
-            continue
-        if number == len(steps):
-            return "the proof ends before all its cases are closed"
-        number += 1
-        try:
-            cases += reversed(follow(case, steps[number - 1], unit, budget))
-        except InvalidCertificate as error:
-            return f"step {number} of the proof fails: {error}"
-        except ValueError as error:
-            raise ValueError(f"step {number} of the proof is malformed: {error}") from None
-    return None if number == len(steps) else f"the proof is complete before its step {number + 1}"
+    checker = Checker(*first_case(*cleared(B), margin), budget, visit)
+    try:
+        checker.take(steps)
+        checker.finish()
+    except InvalidCertificate as error:
+        return str(error)
+    return None
+
+
+class Checker:
+    """Follows a proof as its steps come, so that it need not be kept. A flaw raises ``InvalidCertificate``."""
+
+    def __init__(self, first: Case, unit: Any, budget: Budget, visit: Callable[[Case], Any] = id) -> None:
+        self._cases, self._unit, self._budget, self._visit = [first], unit, budget, visit
+        self._number = 0
+
+    def take(self, steps: Iterable[Any]) -> None:
+        for step in steps:
+            self._number += 1
+            case = self._next_open_case()
+            if case is None:
+                raise InvalidCertificate(f"the proof is complete before its step {self._number}")
+            try:
+                self._cases += reversed(follow(case, step, self._unit, self._budget))
+            except InvalidCertificate as error:
+                raise InvalidCertificate(f"step {self._number} of the proof fails: {error}") from None
+            except ValueError as error:
+                raise ValueError(f"step {self._number} of the proof is malformed: {error}") from None
+
+    def finish(self) -> None:
+        require(self._next_open_case() is None, "the proof ends before all its cases are closed")
+
+    def _next_open_case(self) -> Case | None:
+        while self._cases:
+            self._visit(self._cases[-1])
+            case = self._cases.pop().reduced()
+            self._budget.spend(5 + len(case.live) ** 2 / 2)
+            if case.live:
+                return case
+        return None
+
+
+def refutes(Q: Rows, v: Sequence[Any], strict: bool) -> bool:
+    """Whether v shows that Q is not copositive, or not strictly so."""
+    if len(v) != len(Q) or min(v) < 0 or not any(v):
+        return False
+    value = evaluate(Q, v)
+    return bool(value <= 0 if strict else value < 0)
 
 
 def first_case(Q: Rows, denominator: int = 1, margin: Any = 0) -> tuple[Case, Any]:
@@ -127,6 +157,8 @@ def _semidefinite(case: Case, step: dict[str, Any], unit: Any, budget: Budget) -
 
 def compatible(C: Rows, weights: Sequence[int], capacity: int, budget: Budget) -> list[int] | None:
     """For each place, the bits of those that do not clash with it; None if an entry is too negative for the weights."""
+    require(len(weights) == len(C) and all(0 <= w < capacity for w in weights), "each index needs a weight")
+    require(all(row[i] > 0 for i, row in enumerate(C)), "the diagonal is not positive")
     graph = [0] * len(C)
     above = [w * row[i] for i, (w, row) in enumerate(zip(weights, C))]
     for i, row in enumerate(budget.metered(C, len(C) / 3)):
@@ -142,8 +174,6 @@ def compatible(C: Rows, weights: Sequence[int], capacity: int, budget: Budget) -
 def _cliques(case: Case, step: dict[str, Any], budget: Budget) -> None:
     """C is copositive on each set of weight at most 1. Colourings show that no heavier set is free of clashes."""
     fractions = numbers(step.get("weights"))
-    require(len(fractions) == len(case.live) and all(0 <= w < 1 for w in fractions), "each index needs a weight")
-    require(all(row[i] > 0 for i, row in enumerate(case.C)), "the diagonal is not positive")
     capacity = lcm(*(int(w.denominator) for w in fractions))
     weights = [int(w * capacity) for w in fractions]
     graph = compatible(case.C, weights, capacity, budget)

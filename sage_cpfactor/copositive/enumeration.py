@@ -8,6 +8,7 @@ from math import inf
 from operator import itemgetter
 from typing import Any
 
+from ..algebra.embeddings import require_exact
 from ..algebra.fields import floor_quotient
 from ..algebra.matrices import Point, Rows, dot, evaluate, principal
 from ..algebra.semidefinite import negative_vector
@@ -31,6 +32,7 @@ def search(Q: Rows, bound: Any, goal: int, budget: Budget) -> tuple[Any, list[Po
         >>> search([[2, -1], [-1, 2]], 2, ALL, Budget())
         (2, [(0, 1), (1, 0), (1, 1)])
     """
+    require_exact(Q)
     n = len(Q)
     found: set[Point] = set()
     cones = _reduced_quadrants(Q, budget) if n == 2 else [(Q, None)]

@@ -3,7 +3,7 @@
 from itertools import combinations
 
 from ..algebra.linear import exact_minimum
-from ..algebra.matrices import Point, Rows, primitive, principal, spread
+from ..algebra.matrices import Point, Rows, primitive, principal, require_integers, spread
 from ..runtime.budget import Budget
 
 
@@ -18,6 +18,7 @@ def violating_vector(Q: Rows, strict: bool, budget: Budget) -> Point | None:
         >>> violating_vector([[1, -2], [-2, 1]], False, Budget())
         (1, 1)
     """
+    require_integers(Q)
     n = len(Q)
     for size in range(1, n + 1):
         for S in combinations(range(n), size):

@@ -5,7 +5,7 @@ from itertools import combinations
 from math import prod
 
 from .._sage import QQ, ZZ
-from ..algebra.matrices import Point, Rows, cleared, dot, evaluate, from_rows, primitive
+from ..algebra.matrices import Point, Rows, cleared, dot, evaluate, from_rows, primitive, require_integers
 from ..runtime.budget import Budget
 from ..runtime.isolation import interruptible
 from .supports import ALL
@@ -21,6 +21,7 @@ def search(Q: Rows, bound: int, goal: int, budget: Budget) -> tuple[int, list[Po
         >>> search([[6, -3], [-3, 2]], 2, ALL, Budget())
         (2, [(0, 1), (1, 1), (1, 2)])
     """
+    require_integers(Q)
     found: set[Point] = set()
     for generators, gram in simplicial_partition(Q, budget):
         limit = [min(bound, *(row[i] for i, row in enumerate(gram))) if goal != ALL else bound]

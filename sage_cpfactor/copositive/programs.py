@@ -53,4 +53,5 @@ def _descents(rows: Rows, v: list[int], everywhere: bool, budget: Budget) -> lis
     C, y = direction(entries).reshape(len(rows), -1), direction(v)
     starts = [y / y.sum(), *(descents(C, budget)[:8] if everywhere else [])]
     _, x = min((settled(C, start, budget) for start in starts), key=lambda point: point[0])
-    return [[int(digits) for digits in np.ldexp(x, 50)]]
+    point = [max(0, int(digits)) for digits in np.ldexp(x, 50)]
+    return [point] if any(point) else []

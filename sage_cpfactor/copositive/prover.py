@@ -5,7 +5,7 @@ violating vector, and the leaves are tried. If none closes the case, it branches
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from math import inf
@@ -33,21 +33,42 @@ class TooLarge(Undecided):
         return f"the proof is too large to keep, with over {MOST_NUMBERS:,} numbers: is_copositive needs none"
 
 
+Write = Callable[[list[Step]], None]  # takes the next steps of a proof
+
+
+class Record:
+    """Keeps the steps of a proof, up to the limit on its size."""
+
+    def __init__(self) -> None:
+        self.steps: list[Step] = []
+        self._size = 0
+
+    def take(self, steps: list[Step]) -> None:
+        self.steps += steps
+        self._size += size(steps)
+        if self._size > MOST_NUMBERS:
+            raise TooLarge
+
+
 class _Found(Exception):
     """Ends the search with the vector that it is after."""
 
 
 class Prover:
-    """One search, for one of the goals of ``tree``. If ``record`` is set and it finds nothing, ``steps`` is the proof.
+    """One search, for one of the goals of ``tree``. If it finds nothing, what it gave to ``write`` is a proof.
 
+    Without ``write`` no proof is made, so nothing checks it later: each leaf must be exact as it closes its case.
     ``unit`` is that of ``first_case``. The ``hints`` are points at which the matrix is known to be small.
     """
 
-    def __init__(self, goal: int, record: bool, unit: Any, budget: Budget, hints: tuple[Sparse, ...] = ()) -> None:
-        self.steps: list[Step] = []
-        self._goal, self._record, self._unit, self._budget, self._hints = goal, record, unit, budget, hints
+    def __init__(
+        self, goal: int, write: Write | None, unit: Any, budget: Budget, hints: tuple[Sparse, ...] = ()
+    ) -> None:
+        self._goal, self._unit, self._budget, self._hints = goal, unit, budget, hints
+        self._record = write is not None
+        self._write = write or (lambda steps: None)
         self._zeros: list[Sparse] = []
-        self._size = self._closed = 0
+        self._closed = 0
         self._start, self._wasted = budget.effort, Counter[str]()
         self._last_leaf = inf  # what the last minorant cost, if it closed its case
         self._blamed: dict[tuple[int, ...], list[int]] = {}
@@ -72,13 +93,6 @@ class Prover:
         if vectors and self._goal != ZEROS:
             raise _Found(vectors[0])
         self._zeros += vectors
-
-    def _write(self, steps: list[Step]) -> None:
-        if self._record:
-            self.steps += steps
-            self._size += size(steps)
-            if self._size > MOST_NUMBERS:
-                raise TooLarge
 
     def _credit(self, method: str) -> float:
         """A method may waste half as much effort as has gone into everything else."""
@@ -195,6 +209,8 @@ class Prover:
         minorant = Minorant(whole, self._unit, survey.scaled, budget)
         step = minorant.as_it_is()
         if step and strict and not is_strict(step):  # its zeros are the nonnegative vectors of its kernel
+            if not survey.scaled.rational:  # then the rows are rounded, and their kernel says nothing
+                return []
             zero = next(iter(survey.zeros), None) if survey.level == 0 else None
             zero = zero or nonnegative_kernel_vector(survey.scaled.rows, budget)
             if zero is None or self._goal == ZERO or len(step["kernel"]) == 1:
@@ -224,10 +240,11 @@ class Prover:
             (rest,) = follow(whole, step, self._unit, self._budget)
         except InvalidCertificate:
             return False
-        inner = Prover(min(self._goal, ZERO), self._record, self._unit, self._budget)
+        record = Record()
+        inner = Prover(min(self._goal, ZERO), record.take if self._record else None, self._unit, self._budget)
         found = inner.search(rest)
         if not found:
-            return self._close([step, *inner.steps])
+            return self._close([step, *record.steps])
         survey.probe_beyond(block, [found[0].get(i, 0) for i in whole.live])
         self._heed(survey, whole)
         return False
@@ -238,5 +255,7 @@ def sharpened(Q: Rows, u: list[Any]) -> list[Any]:
     if evaluate(Q, u) < 0:
         return u
     slope, i = min((dot(row, u), i) for i, row in enumerate(Q))
+    if slope >= 0:  # then u refutes nothing, as its check will say
+        return u
     stretch = max(1, floor_quotient(Q[i][i], -2 * slope) + 1)
     return [stretch * x + (j == i) for j, x in enumerate(u)]

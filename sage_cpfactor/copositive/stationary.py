@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ..algebra.embeddings import require_exact
 from ..algebra.fields import quotient
 from ..algebra.linear import kernel_basis
 from ..algebra.matrices import Rows, dot, evaluate, from_rows, integer_direction, principal, spread
@@ -24,6 +25,9 @@ def stationary_point(Q: Rows, weights: Sequence[int], start: Sequence[Any], budg
         >>> stationary_point([[2, -1], [-1, 1]], [1, 1], [1, 1], Budget())
         (2, 3)
     """
+    require_exact(Q)
+    if min(start) < 0 or not any(start):
+        raise ValueError("the start must be nonnegative, and not zero")
     S = [i for i, x in enumerate(start) if x]
     y = [start[i] for i in S]
     while True:

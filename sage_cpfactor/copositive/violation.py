@@ -3,27 +3,39 @@
 from typing import Any
 
 from .._sage import QQ, Matrix, Scalar
+from ..algebra.embeddings import require_exact
 from ..algebra.fields import RationalParts, integer_approximations, quotient
 from ..algebra.linear import nonnegative_kernel_vector
 from ..algebra.matrices import Point, Rows, cleared, evaluate, integer_direction, primitive, spread
-from ..checks.copositivity import Step, first_case
+from ..checks.cases import Case
+from ..checks.copositivity import Checker, Step, first_case, refutes, require
 from ..runtime.budget import Budget
 from . import tree
 from .backend import fastest
-from .prover import Prover, sharpened
+from .prover import Prover, Record, Write, sharpened
 from .tree import VIOLATION, ZERO, ZEROS, Sparse
 
 SMALL_ORDER = 9  # up to here, branching alone costs less than a look at the matrix
 
 
 def _search(Q: Rows, goal: int, budget: Budget, hints: tuple[Sparse, ...] = ()) -> list[list[Any]]:
+    require_exact(Q)
     n = len(Q)
     if n > SMALL_ORDER:
         first, unit = first_case(Q)
-        found = Prover(goal, False, unit, budget, hints).search(first)
+        found = Prover(goal, None, unit, budget, hints).search(first)
     else:  # the walk makes thousands of these calls
         found = fastest(tree, Q[0][0]).grow([], list(range(n)), [], Q, 1, goal, None, budget.spend) if n else []
-    return [[u.get(i, 0) for i in range(n)] for u in found]
+    return [_checked(Q, u, goal) for u in found]
+
+
+def _checked(Q: Rows, found: Sparse, goal: int) -> list[Any]:
+    """What a search has found, as a vector that is known to refute."""
+    u = [found.get(i, 0) for i in range(len(Q))]
+    if goal == VIOLATION:
+        u = sharpened(Q, u)
+    require(refutes(Q, u, goal != VIOLATION), "the search returned a vector that refutes nothing")
+    return u
 
 
 def holds(Q: Rows, strict: bool, budget: Budget) -> bool:
@@ -44,7 +56,7 @@ def violating_vector(Q: Rows, strict: bool, budget: Budget, hints: tuple[Sparse,
     for u in _search(Q, ZERO if strict else VIOLATION, budget, hints):
         if strict and not isinstance(Q[0][0], int) and evaluate(Q, u) == 0:
             return violating_vector(Q, False, budget) or _rational_zero(Q, u, budget) or tuple(u)
-        return _integral(Q, u if strict else sharpened(Q, u), budget)
+        return _integral(Q, u, budget)
     return None
 
 
@@ -58,11 +70,26 @@ def steps_or_vector(
     B: Matrix, margin: Scalar, budget: Budget, hints: tuple[Sparse, ...] = ()
 ) -> list[Step] | tuple[Any, ...]:
     """The steps that prove B copositive once its diagonal is 1 - ``margin`` times as large, or a violating vector."""
-    first, unit = first_case(*cleared(B), margin)
-    prover = Prover(VIOLATION, True, unit, budget, hints)
-    for u in prover.search(first):
-        return _integral(first.C, [u[i] for i in first.live], budget)
-    return prover.steps
+    record = Record()
+    v = _proving(*first_case(*cleared(B), margin), record.take, budget, hints)
+    return record.steps if v is None else v
+
+
+def checked_violation(B: Matrix, budget: Budget) -> Point | None:
+    """A violating vector; or None, once a proof of any size has passed its check. That proof is not kept."""
+    first, unit = first_case(*cleared(B))
+    checker = Checker(first, unit, budget)
+    v = _proving(first, unit, checker.take, budget)
+    if v is None:
+        checker.finish()
+    return v
+
+
+def _proving(first: Case, unit: Any, write: Write, budget: Budget, hints: tuple[Sparse, ...] = ()) -> Point | None:
+    require_exact(first.C)
+    for u in Prover(VIOLATION, write, unit, budget, hints).search(first):
+        return _integral(first.C, _checked(first.C, u, VIOLATION), budget)
+    return None
 
 
 def strict_steps_or_vector(B: Matrix, budget: Budget) -> tuple[list[Step] | tuple[Any, ...], Scalar]:

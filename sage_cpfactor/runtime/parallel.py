@@ -9,7 +9,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from ..errors import Undecided
+from ..errors import Undecided, warn_caller
 from .budget import Budget
 from .isolation import interruptible
 from .signals import Shield, unshielded
@@ -84,14 +84,16 @@ def run_all(
     running: dict[Future[bytes], Numbered] = {}
     again: deque[Numbered] = deque()
     stranded: Numbered = []
+    failure: BaseException | None = None  # the first one that stranded a job
     size, room = 1, 16  # both grow as results come in, so that a few slow jobs still spread over all workers
     try:
         while True:
             while len(running) < room and (batch := again.popleft() if again else list(islice(items, size))):
                 try:
                     running[submit(pickle.dumps((job, [item for _, item in batch], timeout)))] = batch
-                except BrokenExecutor:
+                except BrokenExecutor as error:
                     stranded += batch
+                    failure = failure or error
             if not running:
                 break
             finished, _ = wait(running, 0.1, FIRST_COMPLETED)
@@ -101,11 +103,12 @@ def run_all(
                 batch = running.pop(future)
                 try:
                     results, seconds = pickle.loads(future.result())
-                except (Exception, CancelledError):
+                except (Exception, CancelledError) as error:
                     if len(batch) > 1:
                         again.extend([entry] for entry in batch)
                     else:
                         stranded += batch
+                        failure = failure or error
                     continue
                 size = max(1, min(_LARGEST_BATCH, int(len(results) * _BATCH_SECONDS / 2 / (seconds + 1e-6))))
                 rest = batch[len(results) :]
@@ -114,6 +117,12 @@ def run_all(
     finally:
         for future in running:
             future.cancel()
+    if stranded:
+        warn_caller(
+            f"the workers failed on {len(stranded)} of the jobs, so these run here, one after another. "
+            f"The workers' error was {type(failure).__name__}: {failure}",
+            RuntimeWarning,
+        )
     # What a dead pool left undone runs here, each job in a process of its own, in case it was the one that kills.
     for number, item in sorted(stranded, key=lambda entry: entry[0]):
         try:

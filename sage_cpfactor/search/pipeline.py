@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from .._sage import QQ
+from ..algebra.embeddings import require_exact
 from ..algebra.matrices import Rows, cleared, from_rows
 from ..runtime.budget import Budget
 from .core.block import Block
@@ -22,6 +23,7 @@ class Pipeline:
     budget: Budget
 
     def search(self, Q: Rows) -> Search:
+        require_exact(Q)
         self.budget.report("screens", f"order {len(Q)}")
         if (witness := not_doubly_nonnegative(Q, self.budget)) is not None:
             return iter([witness])

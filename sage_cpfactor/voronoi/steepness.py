@@ -71,9 +71,8 @@ def _needed(columns: Forms, a: RationalParts, bound: Scalar, budget: Budget) -> 
 def _nearest_points(columns: Forms, target: Sequence[int], budget: Budget) -> Iterable[dict[int, Scalar]]:
     """For each column, the weights of a Y near the target scaled to a largest entry of 1. Floats choose them."""
     import numpy as np
-    from scipy.optimize import nnls
 
-    from ..algebra.floats import direction, one_thread
+    from ..algebra.floats import direction, nonnegative_fit, one_thread
 
     roots = np.sqrt(_metric(len(target)))
     generators, goal = np.array([direction(column) for column in columns]) / roots, direction(target) / roots
@@ -82,8 +81,8 @@ def _nearest_points(columns: Forms, target: Sequence[int], budget: Budget) -> It
         budget.spend(effort)
         try:
             with one_thread(effort):
-                x = nnls(np.vstack([generators, -generator]).T, goal, maxiter=30 * len(columns))[0]
-        except (RuntimeError, ValueError, np.linalg.LinAlgError):  # it did not converge, and Y = 0 proves little
+                x = nonnegative_fit(np.vstack([generators, -generator]).T, goal)
+        except np.linalg.LinAlgError:  # it did not converge, and Y = 0 proves little
             x = np.zeros(len(columns) + 1)
         x[j] -= x[-1]
         weights = {k: y for k, y in enumerate(x[:-1].tolist()) if 0 < abs(y) < np.inf}

@@ -89,6 +89,7 @@ def test_results_are_not_a_certificate(run):
     assert status == 2 and "results file" in err
 
 
+@pytest.mark.filterwarnings("error:the workers failed")
 def test_output_is_the_same_with_any_number_of_jobs(run):
     line = "decide yes.txt bad.txt no.csv fractional.txt --json"
     serial, parallel = run(line), run(f"{line} --jobs 2")

@@ -81,10 +81,10 @@ def _by_degeneracy(graph: list[int], budget: Budget) -> tuple[list[int], list[in
     budget.spend(10 * n + n * n / 50)
     data = b"".join(bits.to_bytes((n + 7) // 8, "little") for bits in graph)
     joined = np.unpackbits(np.frombuffer(data, np.uint8).reshape(n, -1), axis=1, count=n, bitorder="little")
-    degrees, order = joined.sum(axis=1, dtype=float), []
+    degrees, order = joined.sum(axis=1, dtype=int), []
     for _ in range(n):
         order.append(int(degrees.argmin()))
         degrees -= joined[order[-1]]
-        degrees[order[-1]] = np.inf
+        degrees[order[-1]] = 2 * n  # so it stays above all that are left
     order.reverse()
     return order, _bits(joined[np.ix_(order, order)])

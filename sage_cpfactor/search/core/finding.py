@@ -9,14 +9,15 @@ Terms = list[tuple[Any, tuple[Any, ...]]]
 
 
 class Finding(NamedTuple):
-    """A witness; or the terms of a factorization; or neither, if a theorem says that a factorization exists.
+    """A witness, or the terms of a factorization. Nothing in it is trusted until it has been checked.
 
-    It becomes a certificate only once it has been checked.
+    The terms leave out the blocks of indices that are completely positive ``by_theorem``.
     """
 
     method: str
     terms: Terms | None = None
     witness: Rows | None = None
+    by_theorem: tuple[list[int], ...] = ()
 
 
 Search = Iterator[Finding | None]

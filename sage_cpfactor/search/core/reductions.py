@@ -87,10 +87,9 @@ def by_blocks(Q: Rows, solve: Callable[[Rows], Search], budget: Budget) -> Searc
     if len(findings) < len(blocks):
         return
     method = ", ".join(sorted({finding.method for finding in findings.values()})) or "zero matrix"
-    if any(finding.terms is None for finding in findings.values()):
-        yield Finding(method)
-        return
     terms: Terms = []
+    by_theorem = []
     for k, indices in enumerate(blocks):
         terms += [(c, v if len(indices) == n else spread(v, indices, n)) for c, v in findings[k].terms or []]
-    yield Finding(method, terms)
+        by_theorem += [[indices[i] for i in part] for part in findings[k].by_theorem]
+    yield Finding(method, terms, by_theorem=tuple(by_theorem))

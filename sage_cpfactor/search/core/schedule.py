@@ -49,21 +49,29 @@ def patiently(attempt: Callable[[], T], budget: Budget, effort: float = 3e4) -> 
 
 
 def fallible(name: str, search: Search, budget: Budget) -> Search:
-    """The search, but an overflow, a failed solver or a lack of memory ends it quietly, as if it had found nothing."""
+    """The search, but a limit of floating point or of memory ends it quietly, as if it had found nothing.
+
+    A ``ValueError`` is such a limit only after a NaN or an infinity has been made, which no integer can hold and SciPy
+    refuses. Any other is a fault in the search, and is raised.
+    """
     import numpy as np
 
     from ...algebra.floats import one_thread
 
+    mishaps: set[str] = set()
     while True:
+        watched = np.errstate(all="call", under="ignore", call=lambda kind, flag: mishaps.add(kind))
         try:
-            with np.errstate(all="ignore"), one_thread(budget.effort):
+            with watched, one_thread(budget.effort):
                 finding = next(search)
         except StopIteration:
             return
         except MemoryError as error:
             budget.report(name, f"ended for lack of memory. {error}".strip())
             return
-        except (ArithmeticError, ValueError):  # NumPy's LinAlgError is a ValueError
+        except (ArithmeticError, ValueError) as error:
+            if not isinstance(error, ArithmeticError | np.linalg.LinAlgError) and not mishaps:
+                raise
             budget.report(name, "ended by the limits of floating point")
             return
         yield finding

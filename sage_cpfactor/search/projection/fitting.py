@@ -91,7 +91,7 @@ class _LeastSquares(Pool):
         self._budget.spend(150 + columns.size * self.dimension / 400)
         try:
             x = nonnegative_fit(columns, self._target)
-        except (RuntimeError, ValueError, np.linalg.LinAlgError):
+        except np.linalg.LinAlgError:
             self._active, self._prices = chosen[:0], -self._target
             return None
         self._active, residual = chosen[x > 0], columns @ x - self._target

@@ -107,7 +107,7 @@ def _polished(X: Array, C: Array, slack: Array, rng: np.random.Generator, budget
             budget.spend(100 + len(i) * V.shape[1] ** 2 / 400)
             try:
                 weights = nonnegative_fit(V[i] * V[j], target[i, j])
-            except RuntimeError:
+            except np.linalg.LinAlgError:
                 return
             X = V[:, weights > 0] * np.sqrt(weights[weights > 0])
 

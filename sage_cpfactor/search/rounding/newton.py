@@ -82,4 +82,8 @@ class Descent:
 def _solve(system: Array, right: Array) -> Array:
     from scipy.sparse.linalg import splu
 
-    return splu(system, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}).solve(right)
+    try:
+        factors = splu(system, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    except RuntimeError as error:  # which is how SuperLU says that the system is singular
+        raise np.linalg.LinAlgError(str(error)) from None
+    return factors.solve(right)

@@ -9,6 +9,9 @@ from ...runtime.budget import Budget
 from ..core.finding import Finding
 from ..core.shrink import simplest
 
+_EXACT_ORDER = 60  # up to here, the exact test of definiteness costs little beside the search that follows
+_CLEAR_MARGIN = 1e-8  # for the least eigenvalue at unit diagonal: far above the error of floats at any order allowed
+
 
 def small_negative_vector(M: Rows, x: Sequence[Any], budget: Budget) -> Point:
     """An integer vector with M[v] < 0 like x, with a small support and small entries."""
@@ -43,15 +46,15 @@ def not_doubly_nonnegative(Q: Rows, budget: Budget) -> Finding | None:
 
 
 def _is_clearly_definite(Q: Rows, budget: Budget) -> bool:
-    """By floats, which spares a large matrix the exact test. No verdict rests on it: a yes will have terms."""
-    if len(Q) <= 60 or not isinstance(Q[0][0], int) or not all(row[i] for i, row in enumerate(Q)):
+    """By floats, which spares a large matrix the exact test. A wrong yes here could only cost a witness."""
+    if len(Q) <= _EXACT_ORDER or not isinstance(Q[0][0], int) or not all(row[i] for i, row in enumerate(Q)):
         return False
     import numpy as np
 
     from ...algebra.floats import balanced
 
     try:
-        np.linalg.cholesky(balanced(Q, budget)[0] - 1e-8 * np.eye(len(Q)))
+        factor = np.linalg.cholesky(balanced(Q, budget)[0] - _CLEAR_MARGIN * np.eye(len(Q)))
     except (OverflowError, np.linalg.LinAlgError):
         return False
-    return True
+    return bool(np.isfinite(factor).all())  # after an overflow, LAPACK goes on with NaN and reports success

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ...checks import theorem
 from ...runtime.budget import Budget
 from ...voronoi import order_two
 from ..core.block import Block
@@ -14,8 +15,8 @@ from . import dominance, elimination, triangle_free
 def screen(block: Block, constructive: bool, budget: Budget) -> Finding | None:
     """Unless the caller wants a ``constructive`` answer, a theorem will do."""
     n = block.n
-    if not constructive and (n <= 4 or block.rank <= 2):
-        return Finding("doubly nonnegative, of order at most 4 or rank at most 2")
+    if not constructive and (n <= theorem.HIGHEST_ORDER or block.rank <= theorem.HIGHEST_RANK):
+        return Finding("theorem", [], by_theorem=(list(range(n)),))
     if n == 2 and (block.rational or block.rank == 2):
         return Finding("Farey path", order_two.factorization(block.Q, budget))
     return triangle_free.screen(block, budget) or min(

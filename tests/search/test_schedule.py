@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+from scipy import sparse
+
+from sage_cpfactor.algebra.highs import Program
+from sage_cpfactor.runtime.budget import Budget
+from sage_cpfactor.search.core.schedule import fallible
+from sage_cpfactor.search.rounding import newton
+
+
+def run(work):
+    def search():
+        yield None
+        work()
+        yield "not reached"
+
+    budget = Budget()
+    return list(fallible("it", search(), budget)), str(budget.undecided(""))
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda: np.linalg.cholesky(-np.eye(2)),
+        lambda: int((np.zeros(1) / 0)[0]),
+        lambda: float(10**400),
+        lambda: newton._solve(sparse.csc_matrix(np.ones((2, 2))), np.ones(2)),
+        lambda: Program(np.array([1e25])),
+        lambda: Program(np.ones(1)).add_dense(np.array([[1e16]]), np.ones(1)),
+    ],
+)
+def test_a_limit_of_floats_ends_a_search(work):
+    found, report = run(work)
+    assert found == [None] and "limits of floating point" in report
+
+
+def test_a_fault_in_a_search_is_raised():
+    with pytest.raises(ValueError, match="broadcast"):
+        run(lambda: np.ones(2) + np.ones(3))
+
+
+def test_highs_keeps_a_small_entry():
+    program = Program(np.ones(1))
+    program.add_dense(np.array([[1e-10]]), np.zeros(1))
+    assert program._highs.getNumNz() == 1
