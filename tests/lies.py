@@ -1,4 +1,4 @@
-"""Ways to make the floats and the searches lie. The routines are found by watching the package, so none is forgotten."""
+"""Ways to make the floats and the searches lie. The routines are found by watching, so that none is forgotten."""
 
 import importlib
 import inspect
