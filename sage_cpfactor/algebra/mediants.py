@@ -7,6 +7,8 @@ from .matrices import Point
 
 Basis = tuple[Point, Point]
 
+FIRST: Basis = ((1, 0), (0, 1))
+
 
 def mediant(basis: Basis) -> Point:
     (a, b), (c, d) = basis

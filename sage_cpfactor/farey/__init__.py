@@ -1,16 +1,23 @@
-"""Order 2, where the walk is the descent through the Farey tessellation: the paper's Section 4.
+"""Matrices of order 2, where the walk can be drawn: it descends through the Farey tessellation.
 
-A Voronoi cone of order 2 is spanned by two vectors of determinant 1 and their sum. A step keeps the sum and one of
-the two. A run of steps that keep the same vector is one partial quotient, so it can be taken in a single jump.
-It may import the layers up to ``voronoi``.
+- ``farey.FareyPath(alpha)`` is the walk towards the vector (alpha, 1). Its vectors (p, q) give fractions p/q that close
+  in on alpha, and its turns spell the continued fraction. ``plot()`` draws it, also in the upper half plane.
+- ``farey.plot_walk(A)`` draws the walk of any matrix of order 2, to its last triangle or to its witness.
+- ``farey.plot_tessellation()`` draws all the triangles, as in the paper's Figure 1.
+
+The paper is Dutour Sikirić, Schürmann and Vallentin, "A simplex algorithm for rational cp-factorization", Section 4.
 
 EXAMPLES::
 
-    >>> from sage_cpfactor.farey import FareyPath
-    >>> FareyPath("7/5").vectors(10)
+    >>> from sage_cpfactor import farey
+    >>> list(farey.FareyPath("7/5"))
     [(2, 1), (3, 2), (4, 3), (7, 5)]
+    >>> picture = farey.FareyPath("355/113").plot(10, view="half_plane")
 """
 
-from ._path import FareyPath, plot_tessellation
+# This folder may import the layers up to ``voronoi``.
 
-__all__ = ["FareyPath", "plot_tessellation"]
+from ._path import FareyPath
+from ._pictures import plot_tessellation, plot_walk
+
+__all__ = ["FareyPath", "plot_tessellation", "plot_walk"]

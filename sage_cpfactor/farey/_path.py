@@ -1,4 +1,4 @@
-"""The Farey path and Figure 1. They are kept here so that ``farey.<Tab>`` shows nothing else."""
+"""The Farey path. It is kept here so that ``farey.<Tab>`` shows nothing else."""
 
 from collections.abc import Iterator
 from contextlib import nullcontext
@@ -19,15 +19,17 @@ from .._sage import (
     require_pari,
 )
 from ..algebra.matrices import frozen, integer_vectors
-from ..algebra.mediants import Basis, mediant, turned
+from ..algebra.mediants import FIRST, Basis, mediant, turned
 from ..display import Displayed, brief, plural
 from ..reading.values import exact_number
 from ..runtime.budget import Budget
-from ..runtime.options import count
+from ..runtime.options import choice, count
 from ..runtime.pickling import Sealed
 from ..runtime.signals import unshielded
 from ..voronoi.order_two import perfect_matrix
 from ..voronoi.perfect import CopPerfectMatrix
+
+_SPARE_QUOTIENTS = 20  # after which a convergent differs from alpha by far less than a pixel
 
 
 def _exact_real(alpha: Any) -> Any:
@@ -57,6 +59,8 @@ class FareyPath(Sealed, Displayed):
     - ``alpha`` -- an exact real number that is not negative: a rational, an element of ``AA`` or of a real number
       field, a Sage continued fraction, or a symbolic constant. A symbolic constant that Sage cannot convert to
       ``AA`` is taken to be irrational.
+
+    Iterating gives the new vector of each step, without end if alpha is irrational.
 
     EXAMPLES::
 
@@ -103,12 +107,20 @@ class FareyPath(Sealed, Displayed):
             steps, right = steps - run, not right
 
     def _bases(self, steps: int, budget: Budget) -> Iterator[Basis]:
-        basis: Basis = ((1, 0), (0, 1))
+        basis = FIRST
         for right, run in self._runs(steps, budget):
             for _ in range(run):
                 budget.spend()
                 basis = turned(basis, right, 1)
                 yield basis
+
+    def __iter__(self) -> Iterator[Vector]:
+        # Ever longer lists, so that the caller's code never runs within a budget, where signals have to wait.
+        done = 0
+        while done < self.length():
+            vectors = self.vectors(2 * done + 1)
+            yield from vectors[done:]
+            done = len(vectors)
 
     def length(self) -> Any:
         """The number of steps until (alpha, 1) is on the ray of a minimal vector: infinity if alpha is irrational."""
@@ -129,7 +141,7 @@ class FareyPath(Sealed, Displayed):
         """The perfect matrix after k steps, by jumps and a closed formula. Its minimum is 1, half of the paper's."""
         if count(k, "k") > self.length():
             raise ValueError(f"the path ends after {self.length()} steps, so it has no step {brief(ZZ(k))}")
-        basis: Basis = ((1, 0), (0, 1))
+        basis = FIRST
         with Budget(timeout, progress) as budget:
             for right, run in self._runs(int(k), budget):
                 basis = turned(basis, right, run)
@@ -160,20 +172,34 @@ class FareyPath(Sealed, Displayed):
         alpha = self._alpha.value() if isinstance(self._alpha, ContinuedFraction) else self._alpha
         return frozen(matrix([[1, -alpha], [-alpha, alpha * alpha]]))
 
-    def plot(self, steps: int = 6, *, zoom: int = 0, depth: int = 3, **options: Any) -> Any:
-        """The first ``steps`` steps and their target, drawn on the paper's Figure 1 to the given ``depth``.
+    def plot(self, steps: int = 6, *, view: str = "ellipse", zoom: int = 0, depth: int = 3, **options: Any) -> Any:
+        """The first steps and their target, as Sage graphics.
 
-        ``zoom=k`` shows the part of the tessellation that is left after k steps, magnified to fill the picture.
+        INPUT:
+
+        - ``steps`` -- (default: 6) how many steps to draw
+        - ``view`` -- (default: ``"ellipse"``) where to draw them:
+
+          - ``"ellipse"`` is the paper's Figure 1
+          - ``"half_plane"`` is the upper half plane, with arcs and Ford circles. The steps are numbered and coloured
+            by their turns, in up to twelve panels, each of which magnifies a part of the last.
+
+        - ``zoom`` -- (default: 0) start at this step, magnified to fill the picture
+        - ``depth`` -- (default: 3) of the tessellation behind the path
+        - ``options`` -- those of Sage's ``show``, such as ``figsize`` and ``title``
         """
-        from ..plotting import tessellation
+        from ..plotting import half_plane, tessellation
 
-        steps, zoom = count(steps, "steps"), count(zoom, "zoom")
+        steps, zoom, depth = count(steps, "steps"), count(zoom, "zoom"), count(depth, "depth")
+        view = choice(view, "view", ("ellipse", "half_plane"))
         if zoom > min(steps, self.length()):
             raise ValueError(f"zoom must be at most the number of steps drawn, {min(steps, self.length())}")
         with Budget() as budget:
-            bases = [((1, 0), (0, 1)), *self._bases(steps, budget)]
-        target = self.convergents(steps + 20)[-1]
-        return tessellation.path(bases, target, zoom, count(depth, "depth"), options)
+            bases = [FIRST, *self._bases(steps, budget)]
+        target = self.convergents(steps + _SPARE_QUOTIENTS)[-1]
+        if view == "half_plane":
+            return half_plane.path(bases, self.turns(steps), target, zoom, depth, options)
+        return tessellation.path(bases, target, zoom, depth, options)
 
     def _repr_(self) -> str:
         steps = plural(self.length(), "step") if self._is_rational() else "infinitely many steps"
@@ -182,13 +208,3 @@ class FareyPath(Sealed, Displayed):
     def _latex_(self) -> str:
         shown = [f"({x}, {y})" for x, y in self.vectors(6)] + [r"\cdots"] * (self.length() > 6)
         return r" \to ".join(["(1, 1)", *shown])
-
-
-def plot_tessellation(depth: int = 3, *, labels: bool = True, **options: Any) -> Any:
-    """The paper's Figure 1: the Voronoi cones of order 2 within ``depth`` steps of the first, as Sage graphics.
-
-    A matrix is drawn at (a_11 - a_22, a_12)/(a_11 + a_22), and the label "a,b" marks v v^T for v = (a, b).
-    """
-    from ..plotting import tessellation
-
-    return tessellation.figure(count(depth, "depth"), labels, options)

@@ -13,7 +13,7 @@ from .._sage import graphics
 
 Options = dict[str, Any]  # of Sage's ``show``
 
-INK, FAINT, BLUE, ORANGE, RED = "#222222", "#9a9a9a", "#0072b2", "#e69f00", "#c8321e"
+INK, FAINT, BLUE, ORANGE, RED, GREEN = "#222222", "#9a9a9a", "#0072b2", "#e69f00", "#c8321e", "#007a5a"
 
 
 def round_ticks(last: int, most: int = 8) -> list[int]:

@@ -2,15 +2,18 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .._sage import ZZ, Matrix, Scalar, graphic_primitive, graphics
+from .._sage import ZZ, Matrix, Scalar
 from ..display import approximately, four_digits
-from . import BLUE, FAINT, INK, RED, Options, displayable, round_ticks
+from . import BLUE, FAINT, INK, RED, Options, round_ticks
+from .canvas import drawn_by
 
 _FONT = 9
+_TITLE_INCHES = 0.35  # kept for the title of a panel, so that the user's stands above it
 _PALEST = 0.1  # of the full colour, so that the least nonzero entry differs from a zero
 
 
@@ -72,32 +75,17 @@ def _draw(panel: Panel, axes: Any, bar: Any, is_square: bool) -> None:
             spine.set_edgecolor(FAINT)
 
 
-class HeatMaps(graphic_primitive()):  # type: ignore[misc]
-    """Panels side by side, each with its own colour bar, which an array of Sage's ``matrix_plot`` cannot lay out."""
-
-    def __init__(self, panels: Sequence[Panel]) -> None:
-        super().__init__({})
-        self.panels = panels
-
-    def get_minmax_data(self) -> dict[str, float]:
-        return {"xmin": 0, "xmax": 1, "ymin": 0, "ymax": 1}
-
-    def _repr_(self) -> str:
-        return f"Heat maps of {' and '.join(panel.title for panel in self.panels)}"
-
-    def _render_on_subplot(self, subplot: Any) -> None:
-        share = 1 / len(self.panels)
-        for k, panel in enumerate(self.panels):
-            axes = subplot.inset_axes([k * share, 0, share - 0.12, 1])
-            _draw(panel, axes, axes.inset_axes([1 + 0.015 / share, 0, 0.018 / share, 1]), len(self.panels) > 1)
+def _draw_all(panels: Sequence[Panel], sheet: Any) -> None:
+    """Panels side by side, each with its own colour bar."""
+    share, height = 1 / len(panels), 1 - _TITLE_INCHES / sheet.figure.get_figheight()
+    for k, panel in enumerate(panels):
+        axes = sheet.inset_axes([k * share, 0, share - 0.12, height])
+        _draw(panel, axes, axes.inset_axes([1 + 0.015 / share, 0, 0.018 / share, 1]), len(panels) > 1)
 
 
 def _picture(panels: Sequence[Panel], inches: tuple[float, float], options: Options) -> Any:
-    picture = graphics().Graphics()
-    picture.add_primitive(HeatMaps(panels))
-    picture.axes(False)
-    picture.set_aspect_ratio("automatic")
-    return displayable(picture, {"figsize": inches} | options)
+    description = f"Heat maps of {' and '.join(panel.title for panel in panels)}"
+    return drawn_by(partial(_draw_all, panels), description, {"figsize": inches} | options)
 
 
 def unit(numbers: Iterable[Scalar]) -> Scalar:

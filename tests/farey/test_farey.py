@@ -53,6 +53,12 @@ def test_convergents_are_sages_and_are_where_the_path_turns(alpha):
     assert {fractions[i - 1] for i in range(1, len(turns)) if turns[i] != turns[i - 1]} <= set(path.convergents(40))
 
 
+def test_a_path_iterates_over_its_vectors():
+    assert oracles.tuples(FareyPath("7/5")) == [(2, 1), (3, 2), (4, 3), (7, 5)] and not list(FareyPath(1))
+    for path in (FareyPath(ROOT_TWO), FareyPath(10**100)):
+        assert list(islice(path, 40)) == path.vectors(40) and next(iter(path)) == path.vectors(1)[0]
+
+
 def test_a_continued_fraction_is_a_target():
     assert FareyPath(continued_fraction([(1,), (2,)])).vectors(12) == FareyPath(ROOT_TWO).vectors(12)
     assert FareyPath(continued_fraction([3, 7, 15, 1])).length() == FareyPath("355/113").length() == 25

@@ -1,3 +1,4 @@
+from functools import partial
 from itertools import combinations
 
 import pytest
@@ -12,7 +13,7 @@ from sage_cpfactor import (
     neighbour_graph,
 )
 from sage_cpfactor._sage import AA, QQ
-from sage_cpfactor.farey import FareyPath, plot_tessellation
+from sage_cpfactor.farey import FareyPath, plot_tessellation, plot_walk
 
 
 def labels(picture):
@@ -33,6 +34,9 @@ def test_figure_one_has_the_papers_labels_and_coordinates():
         lambda: FareyPath(AA(2).sqrt()).plot(10),
         lambda: FareyPath(AA(2).sqrt()).plot(200, zoom=195),
         lambda: FareyPath(QQ(0)).plot(),
+        lambda: plot_tessellation(5, figsize=(4, 3)),
+        lambda: plot_walk([[106, 149], [149, 210]]),
+        lambda: plot_walk([[5, 0], [0, -1]], figsize=(6, 4)),
     ],
 )
 def test_no_two_labels_overlap(make):
@@ -80,6 +84,8 @@ PLOTS = {
     "walk": lambda: NeighbourWalker(examples.not_cp()).plot,
     "graph": lambda: neighbour_graph(CopPerfectMatrix.initial(2), 1).plot,
     "path": lambda: FareyPath("7/5").plot,
+    "half plane": lambda: partial(FareyPath("7/5").plot, view="half_plane"),
+    "walk of order 2": lambda: partial(plot_walk, [[1, 2], [2, 1]]),
     "tessellation": lambda: plot_tessellation,
 }
 
