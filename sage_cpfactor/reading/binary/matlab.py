@@ -32,8 +32,10 @@ def _old_length(data: bytes, at: int) -> int | None:
     """The length of the variable of version 4 that starts here, if one does."""
     if len(data) < at + 20:
         return None
-    kind, rows, columns, imaginary, name = struct.unpack_from("<5I", data, at)
-    if kind >= 60 or kind % 10 > 2 or imaginary > 1 or not 1 < name < 100:
+    is_big_endian = data[at : at + 2] == b"\0\0" != data[at + 2 : at + 4]  # its type then has 1000 added
+    kind, rows, columns, imaginary, name = struct.unpack_from(">5I" if is_big_endian else "<5I", data, at)
+    kind -= 1000 if is_big_endian else 0
+    if not 0 <= kind < 60 or kind % 10 > 2 or imaginary > 1 or not 1 < name < 100:
         return None
     length = 20 + name + rows * columns * _OLD_SIZES[kind // 10] * (1 + imaginary)
     return length if at + length <= len(data) and max(rows, columns) <= len(data) else None
@@ -83,8 +85,12 @@ def _new_files(data: bytes, allowance: Allowance) -> Iterator[bytes | None]:
             kind, body = next(_elements(memoryview(allowance.inflated(body)), order))
         if kind != _MATRIX:
             raise OSError("an element is no variable")
-        plain = _is_plain(body, order, parts)
-        yield b"".join((data[:_HEADER], struct.pack(f"{order}2I", kind, len(body)), body)) if plain else None
+        plain = _without_objects(body, order, parts)
+        yield None if plain is None else data[:_HEADER] + _element(_MATRIX, plain, order)
+
+
+def _element(kind: int, body: bytes | memoryview, order: str) -> bytes:
+    return b"".join((struct.pack(f"{order}2I", kind, len(body)), body, bytes(-len(body) % 8)))
 
 
 def _elements(data: memoryview, order: str) -> Iterator[tuple[int, Any]]:
@@ -100,9 +106,10 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, Any]]:
         at = end
 
 
-def _is_plain(body: memoryview, order: str, parts: list[int], depth: int = 0) -> bool:
-    """Whether an array is free of objects. Raise if it claims more than it holds: SciPy would believe that.
+def _without_objects(body: memoryview, order: str, parts: list[int], depth: int = 0) -> bytes | memoryview | None:
+    """The array with an empty one for each object in it, or None if it is an object itself.
 
+    Raise if it claims more than it holds: SciPy would believe that.
     ``parts`` holds the number of elements that the file may still have.
     """
     if depth > MAX_DEPTH:
@@ -114,11 +121,11 @@ def _is_plain(body: memoryview, order: str, parts: list[int], depth: int = 0) ->
         if parts[0] < 0:
             raise ValueError(COUNT_EXCEEDED)
     if not elements:
-        return True
+        return body
     flags, _ = struct.unpack(f"{order}2I", elements[0][1])
     kind = flags & 0xFF
     if kind == 3 or kind > _LAST_NUMERIC:
-        return False
+        return None
     shape = struct.unpack(f"{order}{min(len(elements[1][1]) // 4, 32)}I", elements[1][1])
     if kind != _SPARSE and prod(shape) > len(body):
         raise ValueError(ORDER_EXCEEDED) if min(shape) > MAX_ORDER else EOFError("an array is smaller than its shape")
@@ -130,4 +137,5 @@ def _is_plain(body: memoryview, order: str, parts: list[int], depth: int = 0) ->
         fields = len(elements[4][1]) // struct.unpack(f"{order}I", elements[3][1])[0]
         if prod(shape) * fields != len(elements) - own:
             raise EOFError("a structure lacks some fields")
-    return all(_is_plain(inner, order, parts, depth + 1) for _, inner in elements[own:])
+    members = [(_MATRIX, _without_objects(inner, order, parts, depth + 1) or b"") for _, inner in elements[own:]]
+    return b"".join(_element(*element, order) for element in elements[:own] + members) if members else body

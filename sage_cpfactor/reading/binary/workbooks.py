@@ -1,18 +1,22 @@
 """Excel's ``.xlsx`` files. openpyxl gives the cells of each sheet, which are then read as any other table is."""
 
+import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from typing import Any
 
 from ..found import Found, refused, within
 from ..limits import MAX_ORDER, MAX_TOTAL_ENTRIES, ORDER_EXCEEDED
-from ..text.cells import SPARE, is_numeric
+from ..text.cells import SPARE, Numeral, is_numeric
 from ..text.tables.several import in_cells
 from .archives import intact, stored
 
 _LAST_ROW = 1 << 20  # of any sheet
 _LOOSE_TAGS = 400_000  # in a part, other than those of its rows and cells
+_FORMULA, _UNKNOWN = "\0formula", "\0unknown"  # which no cell holds, since XML has no such character
+_RECALCULATE = re.compile(rb'fullCalcOnLoad="[1t]|calcCompleted="[0f]|calcMode="manual" calcOnSave="[0f]')
+_NEWLY_WRITTEN = b'calcId="124519"'  # by XlsxWriter or openpyxl, which never keep an old result
 
 
 def sheets(parts: dict[str, bytes]) -> Iterator[Found]:
@@ -20,25 +24,21 @@ def sheets(parts: dict[str, bytes]) -> Iterator[Found]:
         _check(name, data)
     with intact("workbook"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of styles and extensions, which play no part
-        tables = _tables(parts, values=False)
-        has_formulas = any(cell == "=" for rows in tables.values() for row in rows for cell in row)
-        values = _tables(parts, values=True) if has_formulas else tables
-    for title, rows in values.items():
+        tables = _tables(parts, _text, results=False)
+        has_formulas = any(_FORMULA in row for rows in tables.values() for row in rows)
+        results = _tables(parts, _result_reader(parts), results=True) if has_formulas else tables
+    for title, rows in tables.items():
         if not any(map(any, rows)):
             continue
         # A sheet of notes may hold a date or a page number, but not rows of numbers.
-        minor = not any(sum(map(_is_number, row)) > 1 for row in tables[title])
+        minor = not any(sum(cell == _FORMULA or is_numeric(cell) for cell in row) > 1 for row in rows)
         try:
-            if values is not tables:
-                _check_formulas(tables[title], rows)
-            found = in_cells(rows, _reference)
-            yield from within(title, [item._replace(minor=item.minor or minor) for item in found])
+            _fill_in(rows, results[title])
+            if any(map(any, rows)):
+                found = in_cells(rows, _reference)
+                yield from within(title, [item._replace(minor=item.minor or minor) for item in found])
         except ValueError as error:
             yield refused(error, title, minor)
-
-
-def _is_number(cell: str) -> bool:
-    return cell == "=" or is_numeric(cell)
 
 
 def _check(name: str, data: bytes) -> None:
@@ -60,37 +60,57 @@ def _check(name: str, data: bytes) -> None:
             raise ValueError(ORDER_EXCEEDED)
 
 
-def _tables(parts: dict[str, bytes], values: bool) -> dict[str, list[list[str]]]:
-    """The cells of each sheet as text. A formula is its stored result if ``values``, and otherwise ``=``."""
+def _tables(parts: dict[str, bytes], text: Callable[[Any], str], results: bool) -> dict[str, list[list[str]]]:
+    """The ``text`` of the cells of each sheet. With ``results``, openpyxl puts those in the place of the formulas."""
     import openpyxl
 
     tables: dict[str, list[list[str]]] = {}
     room = MAX_TOTAL_ENTRIES
-    with closing(openpyxl.load_workbook(stored(parts), read_only=True, data_only=values, keep_links=False)) as book:
+    with closing(openpyxl.load_workbook(stored(parts), read_only=True, data_only=results, keep_links=False)) as book:
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # a declared size may be anything
             rows = tables[sheet.title] = []
-            for row in sheet.iter_rows(values_only=True):
+            for row in sheet.iter_rows():
                 room -= len(row) + 4
                 if room < 0 or len(rows) > _LAST_ROW:
                     raise ValueError(f"the sheets have more than {MAX_TOTAL_ENTRIES:,} cells, which is the limit")
-                rows.append([_text(value, values) for value in row])
+                rows.append(list(map(text, row)))
     return tables
 
 
-def _text(value: Any, values: bool) -> str:
-    if value is None:
-        return ""
-    is_formula = type(value).__name__.endswith("Formula") or (isinstance(value, str) and value.startswith("="))
-    return "=" if is_formula and not values else str(value).removesuffix(" 00:00:00")
+def _text(cell: Any) -> str:
+    if cell.data_type == "f":
+        return _FORMULA
+    if isinstance(cell.value, float):
+        return Numeral(cell.value)
+    return "" if cell.value is None else str(cell.value).removesuffix(" 00:00:00")
 
 
-def _check_formulas(formulas: list[list[str]], values: list[list[str]]) -> None:
-    for i, (written, computed) in enumerate(zip(formulas, values)):
-        for j, cell in enumerate(written):
-            if cell == "=" and not computed[j]:
-                advice = "open the workbook in a spreadsheet program, and save it"
-                raise ValueError(f"{_reference(i, j)}: the result of this formula is not stored: {advice}")
+def _result_reader(parts: dict[str, bytes]) -> Callable[[Any], str]:
+    """What gives the stored result of a formula, or ``_UNKNOWN``.
+
+    In a workbook that asks to be recalculated, a result is out of date, or is a zero that only holds its place.
+    """
+    settings = parts.get("xl/workbook.xml", b"")
+    is_calculated = not _RECALCULATE.search(settings)
+    # For a formula that fills several cells, XlsxWriter can be given only the first result.
+    is_given = _NEWLY_WRITTEN in settings and not any(b'<f t="array"' in data for data in parts.values())
+
+    def result(cell: Any) -> str:
+        is_stored = cell.value is not None or cell.data_type == "str"  # which is the type of an empty text
+        return _text(cell) if (is_calculated and is_stored) or (is_given and cell.value) else _UNKNOWN
+
+    return result
+
+
+def _fill_in(rows: list[list[str]], results: list[list[str]]) -> None:
+    """Put each result in the place of its formula."""
+    for i, row in enumerate(rows):
+        for j in (j for j, cell in enumerate(row) if cell == _FORMULA):
+            row[j] = results[i][j]
+            if row[j] == _UNKNOWN:
+                cause = "the result of this formula is not stored, or awaits recalculation"
+                raise ValueError(f"{_reference(i, j)}: {cause}: recalculate it in a spreadsheet program, and save it")
 
 
 def _reference(i: int, j: int) -> str:

@@ -29,6 +29,10 @@ _OPERATORS = ("+", "-", "*", "/", "^", "×", "//")
 _EXPONENT = re.compile(r"E[+-]?\d+")
 
 
+class Numeral(str):
+    """A cell that its file stores as a number. Its point is a decimal point, whatever the cells of text use."""
+
+
 def is_word(cell: str) -> bool:
     """Whether a cell could be a label, rather than a number, a faulty number or a missing one."""
     cell = cell if len(cell) < 1000 or not _LETTER.search(cell) else cell[:1000]

@@ -46,8 +46,10 @@ _COMMENT = re.compile(
       "[^"\n]*"                                                     # a string, which is kept
     | \(\* (?s:.*?) (?:\*\)|\Z)
     | /\* (?s:.*?) (?:\*/|\Z)
-    | \# (?<![^\s\]})]\#) (?!N/A|[A-Z/0]{3,6}[!?]) .*               # but not a spreadsheet's error value
-    | % (?<![^\s;\]})]%) (?![,;)]) (?!\d+[ ]=[ ]*(?:\[|\n\s*\[)) (?![*/]%)  # nor PARI's %1, R's operators,
+    | \# (?: (?<![^\s\]})]\#) | (?<=\d\][,;]\#) )
+        (?!N/A|[A-Z/0]{3,6}[!?]) .*                                 # but not a spreadsheet's error value
+    | % (?: (?<![^\s;\]})]%) | (?<=\d\][,']%) | (?<=\\\\%) )
+        (?![,;)]) (?!\d+[ ]=[ ]*(?:\[|\n\s*\[)) (?![*/]%)  # nor PARI's %1, R's operators,
         (?: (?<!\)[ ]%) | (?!%?[ ]*\d+[ ]*(?:\n|\Z)) )                # a remainder,
         (?: (?<!\d[ ]%) | (?=[ %]*[^\W\d]) ) .*                     # nor a percentage
     | // (?<!\S//) (?<!}}[ ]//) (?: (?<!\d[ ]//) | (?![ ]*\d) )  # nor a postfix call, nor Julia's quotient
@@ -56,6 +58,13 @@ _COMMENT = re.compile(
     """,
     re.VERBOSE,
 )
+# With no space before it, % or # may be part of a label or a percentage. It starts a comment in a literal of several
+# lines, and after a bare row of numbers in a text that has no percentage.
+_LITERAL = re.compile(r"""\[[^\[\]"'%#]*[%#][^\[\]]*\]""")
+_IN_LITERAL = re.compile(r"[%#](?<=[\d.,;\[].)(?![,;)]|N/A|[ \t]*[-+.(]?\d).*(?=\n)")
+_AFTER_NUMBER = re.compile(r"[%#](?<=\d.)[ %#]*[^\W\d].*")
+_BARE_ROW = re.compile(r"[ \t]*(?:\w+ ?=|[-+./\deE]+[ \t,;])[-+./\deE \t,;]*")
+_PERCENTAGE = re.compile(r"%(?<=\d%)(?![ %#]*[^\W\d])")
 # What programs print that is neither a title nor a row, each after a sign that the text comes from that program.
 _CHATTER = {
     " : Matrix": r"(?:(?<=\n\n) +\d+ +\d+ *\n)?^o\d+ : Matrix.*",  # Macaulay2's type
@@ -158,6 +167,13 @@ def without_comments(text: str) -> str:
             raise fault(text, match.start(), "this comment is never closed")
         return match[0] if match[0].startswith('"') else blank(match)
 
+    def after_row(match: re.Match[str]) -> str:
+        is_row = _BARE_ROW.fullmatch(text, text.rfind("\n", 0, match.start()) + 1, match.start())
+        return blank(match) if is_row else match[0]
+
+    if "%" in text or "#" in text:
+        text = replaced(_LITERAL, text, lambda literal: replaced(_IN_LITERAL, literal[0]))
+        text = text if _PERCENTAGE.search(text) else replaced(_AFTER_NUMBER, text, after_row)
     if text.startswith(("## ", "#> ")) and text.count(f"\n{text[:2]}") == text.rstrip().count("\n"):
         text = replaced(_KNITTED, text)  # knitr shows all output as comments
     return replaced(_COMMENT, text, replace) if any(mark in text for mark in ("#", "%", "//", "*", "`")) else text

@@ -2,13 +2,13 @@
 
 from ..found import Found, counted
 from ..limits import MAX_LINES, MAX_RUN, MAX_WORDS
-from . import latex, listings, market, objects, octave
+from . import dimacs, latex, listings, market, objects, octave
 from .decoding import decodings, without_chatter, without_comments
 from .literals import statements
 from .tables import several
 
-# Comments carry the meaning in the first two, and LaTeX has comments of its own.
-_WITH_COMMENTS = (market.found, octave.found, latex.found)
+# Comments carry the meaning in the first two, and the others have comments of their own.
+_WITH_COMMENTS = (market.found, octave.found, latex.found, dimacs.found)
 _WITHOUT_COMMENTS = (objects.found, listings.found, statements.found)
 # A table may hold anything in its title, so these are tried only on what is no table.
 _LAST_RESORTS = (statements.in_prose, listings.in_bare_triplets)

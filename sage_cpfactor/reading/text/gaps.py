@@ -19,7 +19,8 @@ _CODE = re.compile(r"=|<-|\w[(\[]|\A(?![(\[]\w|[<$*]\w)\W|\A\w+ ?[-+*/^.'] ?\w*;
 # Lines of a program that look at a matrix, or are about something else.
 _LOOKS = r"(?:print(?:ln)?|show|disp(?:lay)?|pprint|Display|Print|MatrixForm|is_?\w+|cp_\w+|eig\w*|rank|det|size)"
 _HARMLESS = re.compile(
-    rf"{PROMPT}?(?:\w+|{_LOOKS}[(\[]\w+[)\]]|{NAME} ?{ASSIGNS}|[a-z]\w* ?{ASSIGNS} ?[-\d./eE]+"
+    rf"{PROMPT}?(?:\w+|{_LOOKS}[(\[]\w+(?:\[['\"]?\w+['\"]?\])?[)\]]"
+    rf"|{NAME} ?{ASSIGNS}|[a-z]\w* ?{ASSIGNS} ?[-\d./eE]+"
     r"|(?:row|col|dim)names\(\w+\) <- .*|Compressed Column Sparse .*|.* with \d+ stored .*)?[ \t;]*"
 )
 _BEFORE = "comes before the matrix, but is neither a title nor a factor such as '1/6 *'"

@@ -20,7 +20,7 @@ _BEGIN = re.compile(
 _OPTIONS = re.compile(r"\s*\[[a-z]\]")
 _COLUMNS = re.compile(r"\s*\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}")
 _BRACE = re.compile("[{}]")
-_COMMENT = re.compile(r"%(?<!\\%).*")
+_COMMENT = re.compile(r"%(?:(?<!\\%)|(?<=[^\\]\\\\%)).*")  # not \%, but \\% at the end of a row
 _ROW_END = re.compile(r"\\(?:\\\*?(?:\[[^\]\n]{0,20}\])?|(?:cr|tabularnewline)(?![a-zA-Z]))")
 _DECORATION = re.compile(
     r"\\(?:\\|[,;:! ]|(?:q?quad|h(?:dash)?line|(?:top|mid|bottom)rule|(?:display|text|script)style|hfill?|centering"

@@ -13,7 +13,7 @@ from ...display import brief
 from ..found import Found, Reading, counted, within
 from ..limits import DEPTH_EXCEEDED, MAX_DEPTH, MAX_MATRICES, MAX_ORDER, ORDER_EXCEEDED
 from . import listings
-from .cells import is_word
+from .cells import Numeral, is_word
 from .conversion import evaluated
 from .decoding import replaced
 from .grid import Row, entries, fault, folded, position, squared
@@ -43,7 +43,7 @@ def found(text: str) -> Iterator[Found]:
         return
     offsets, at = iter(_openings(text)), len(text) - len(text.lstrip())
     # Numbers stay text, so that none passes through a float.
-    decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_Members)
+    decoder = json.JSONDecoder(parse_float=Numeral, parse_int=str, parse_constant=str, object_pairs_hook=_Members)
     source, documents = replaced(_TRAILING_COMMA, text), []
     while at < len(text):  # there may be one on each line
         try:
@@ -99,7 +99,9 @@ def _is_flat(part: Any, kind: type = list) -> bool:
 
 def _cell(value: Any) -> str:
     """A number's text, or how a value that is no number starts."""
-    if type(value) is str:
+    if isinstance(value, Numeral):
+        return value
+    if isinstance(value, str):
         return value.replace("\N{MINUS SIGN}", "-").replace("\0", "?")
     return "{" if isinstance(value, _Members) else "[" if isinstance(value, list) else json.dumps(value)
 

@@ -146,6 +146,79 @@ def test_roots_in_a_sheet_and_rounded_floats(saved):
         assert len(caught) == 1
 
 
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        ([[3, 2.375], [2.375, "7,5"]], [3, "19/8", "19/8", "15/2"]),
+        ([[0.5, -2.375], ["-2,375", "1.000,5"]], ["1/2", "-19/8", "-19/8", "2001/2"]),
+        ([[1.5e-7, 2.375], [2.375, "1,000.5"]], ["3/20000000", "19/8", "19/8", "2001/2"]),
+        ([[2.375], ["0,5;7"]], ["19/8", "1/2", "1/2", 7]),
+    ],
+)
+def test_a_number_in_a_sheet_is_not_read_by_the_decimal_mark_of_its_text(saved, rows, expected):
+    assert read_matrix(saved(workbook(Sheet=rows))) == matrix(QQ, 2, 2, expected)
+
+
+def test_a_number_in_a_sheet_does_not_show_the_decimal_mark_of_its_text(saved):
+    with pytest.raises(ValueError, match="cell B2: '7,125' could be 57/8 .* or 7125"):
+        read_matrix(saved(workbook(Sheet=[[0.5, 0], [0, "7,125"]])))
+
+
+def with_formula(cell, settings):
+    """B in a workbook with this XML for its cell A2, and with these attributes of its calculation."""
+    data = edited(workbook(Sheet=INTEGERS.tolist()), b'<c r="A2" t="n"><v>1</v></c>', cell.encode())
+    return edited(data, b'calcId="124519" fullCalcOnLoad="1"', settings.encode())
+
+
+@pytest.mark.parametrize(
+    ("formula", "result", "settings"),
+    [
+        ("<f>", 0, 'calcId="124519" fullCalcOnLoad="1"'),
+        ("<f>", 0, 'calcId="124519" calcMode="manual" calcOnSave="0"'),
+        ('<f t="array" ref="A2:B2">', 1, 'calcId="124519" fullCalcOnLoad="1"'),
+        ("<f>", 1, 'calcId="191029" fullCalcOnLoad="true"'),
+        ("<f>", 1, 'calcId="191029" calcCompleted="0"'),
+        ("<f>", "", 'calcId="191029"'),
+    ],
+)
+def test_a_result_that_was_not_calculated_is_refused(saved, formula, result, settings):
+    with pytest.raises(ValueError, match="cell A2: .*recalculate it"):
+        read_matrix(saved(with_formula(f'<c r="A2">{formula}B1</f><v>{result}</v></c>', settings)))
+
+
+def test_a_calculated_result_may_be_zero_or_empty(saved):
+    empty = with_formula('<c r="A2" t="str"><f>""</f><v></v></c>', 'calcId="191029"')
+    zero = edited(with_formula('<c r="A2"><f>B1</f><v>0</v></c>', 'calcId="191029"'), b"<v>1</v>", b"<v>0</v>")
+    assert read_matrix(saved(empty)) == B and read_matrix(saved(zero)) == matrix([[2, 0], [0, 5]])
+
+
+def test_hidden_rows_and_sheets_are_read(saved):
+    book = openpyxl.load_workbook(io.BytesIO(workbook(first=FLOATS.tolist(), second=INTEGERS.tolist())))
+    book["first"].row_dimensions[3].hidden = book["first"].column_dimensions["C"].hidden = True
+    book["second"].sheet_state = "hidden"
+    assert read_matrices(saved(written(book.save))) == [A, B]
+
+
+@pytest.mark.parametrize("compressed", [False, True])
+def test_an_object_leaves_the_matrices_beside_it(saved, compressed):
+    model = scipy.io.matlab.MatlabObject(np.array([[(1.0,)]], dtype=[("weight", object)]), "model")
+    cells = np.empty(2, dtype=object)
+    cells[0], cells[1] = model, 2 * INTEGERS
+    variables = {"s": {"A": FLOATS, "fit": model, "more": cells}, "fit": model, "B": INTEGERS}
+    assert read_matrices(saved(written(scipy.io.savemat, variables, do_compression=compressed))) == [A, 2 * B, B]
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_version_4_in_either_byte_order(saved, order):
+    def variable(kind, name, array, dtype):
+        header = struct.pack(f"{order}5i", kind + (1000 if order == ">" else 0), *array.shape, 0, 2)
+        return header + name + b"\0" + array.astype(order + dtype).tobytes("F")
+
+    triplets = np.array([[1, 1, 2], [2, 1, 1], [1, 2, 1], [2, 2, 5], [2, 2, 0]])
+    data = variable(0, b"A", FLOATS, "f8") + variable(30, b"B", INTEGERS, "i2") + variable(2, b"S", triplets, "f8")
+    assert read_matrices(saved(data)) == [A, B, B]
+
+
 def with_shape(shape):
     """A MATLAB file whose one variable claims this shape."""
     data = written(scipy.io.savemat, {"A": INTEGERS})

@@ -16,9 +16,11 @@ from . import calls, printed
 from .brackets import LIST, Span
 from .expressions import Expressions, Value
 
+# The member of a container, as in store["a"], store[["a"]], store[:a], store{1}, store(1).a or store$a.
+_KEY = re.compile(r"""[\[{(]\[?(?:"([^"\n]{1,80})"|'([^'\n]{1,80})'|(\d{1,9})|:([^\W\d]\w*))\]?[\]})]|[$.](\w+)""")
 _TARGET = (
     rf"(?:(?:const|let|var|static|double|float|int|local|global) ){{0,3}}(?P<name>{NAME})"
-    r"(?:(?:\[\d*\]){2}|\(:, ?:, ?\d+\)|: ?[\w.]+)?"
+    rf"(?:(?:\[\d*\]){{2}}|\(:, ?:, ?\d+\)|: ?[\w.]+|(?P<keys>(?!\.)(?:{_KEY.pattern}){{1,4}}))?"
 )
 _HEAD = re.compile(rf"[ \t]*{PROMPT}?(?:{_TARGET}[ \t]*(?:{ASSIGNS}|:(?= *matrix\())[ \t]*|=(?=\{{))?")
 # R prints labels such as [,1] and [1,]. Nor is [2 rows x 2 columns] or (1) Title a matrix.
@@ -57,6 +59,12 @@ class _Head(NamedTuple):
     start: int
     expression: int
     name: str
+    keys: tuple[str, ...] = ()  # the name of a container, and the way from there to the member that is set
+
+
+def _head(match: re.Match[str]) -> _Head:
+    name, keys = match["name"] or "", ["".join(key) for key in _KEY.findall(match["keys"] or "")]
+    return _Head(match.start(), match.end(), ".".join([name, *keys]), (name, *keys) if keys else ())
 
 
 def found(text: str) -> Iterator[Found]:
@@ -83,6 +91,7 @@ class _Statements:
 
     def found(self, loosely: bool) -> Iterator[Found]:
         text, at, refusals = self._text, 0, 0
+        names: set[str] = set()
         if not self._next(0, loosely):
             return
         while head := self._next(at, loosely=True):
@@ -90,10 +99,18 @@ class _Statements:
             end = self._end(rows[-1][1] + 1 if rows else head.expression, seen=bool(rows))
             before = gap(text, at, head.start, named=bool(head.name))
             yield from before.tables
+            names.update(table.name for table in before.tables if not table.minor)
             try:
                 if at and text[head.expression] in "+-" and not (head.name or before.name):
                     raise fault(text, head.expression, "this matrix is part of a sum, which is not worked out")
-                yield from self._matrices(head, before, rows, end)
+                matrices = self._matrices(head, before, rows, end)
+                # A vector that is set by position, or further inside, may be a row of a matrix.
+                is_inside = len(head.keys) > 2 or "".join(head.keys[1:]).isdigit()
+                is_row = is_inside and all(matrix.minor for matrix in matrices)
+                if head.keys and (is_row or head.keys[0] in names):
+                    raise fault(text, head.start, "this assignment may change a matrix: text is not run as a program")
+                names.update(matrix.name for matrix in matrices if not matrix.minor)
+                yield from matrices
             except ValueError as error:
                 if (refusals := refusals + 1) > _MOST_REFUSALS:
                     raise
@@ -111,12 +128,12 @@ class _Statements:
             head = _HEAD.match(text, next(_SEPARATORS.finditer(text, line)).end(), at)
             assert head
             if self._is_literal(head.end(), at):
-                return _Head(head.start(), head.end(), head["name"] or "")
+                return _head(head)
             # A call may open on one line, and have its list on the next.
             reach = at + _REACH if text[max(line, at - _REACH) : at].rstrip().endswith("(") else at
             if loosely and (clear := _CLEAR.search(text, head.end(), min(reach, line + 5 * _REACH))):
                 if head["name"] or not (prose := _PROSE.match(text, head.end(), min(clear.start(), at))):
-                    return _Head(head.start(), head.end(), head["name"] or "")
+                    return _head(head)
                 check_remarks(text, line, prose.end())
                 return _Head(head.start(), prose.end(), prose["name"] or "")
         return None

@@ -15,6 +15,8 @@ from ..grid import Row, check_order, entries, fault, misshapen
 from ..surroundings import PARAMETER
 from .labels import contradiction
 
+_STATISTIC = re.compile(r"means?|average|avg|mittelwert|moyenne|median?|s\.?d|std|st\w*d\W* ?dev\w*", re.IGNORECASE)
+
 
 def _is_footnote(row: Row) -> bool:
     words, numbers = census(row.cells)
@@ -72,15 +74,11 @@ def blocks(
                 frame = _frame(text, above, None, n, "a square", True)
             if frame is None:
                 continue
-            if (
-                labelled
-                and spaced
-                and shape != "a square"
-                and above
-                and _lacks_corner(text, above[-1], block[0], labels)
-            ):
-                message = f"there are {n + 1} column labels for a triangle of order {n}: it must include the diagonal"
-                doubts.append(fault(text, above[-1].offset(text), message))
+            heading = above[-1] if above else Row([], block[0].start)
+            if shape != "a square" and _lacks_diagonal(text, heading, block, labels if labelled else [], spaced):
+                advice = "it must include the diagonal, and no other row or column such as the means"
+                message = f"these labels do not fit a triangle of order {n}: {advice}"
+                doubts.append(fault(text, heading.offset(text), message))
                 continue
             others = above + rows[end:] + comments
             if (
@@ -96,12 +94,23 @@ def blocks(
     return found
 
 
-def _lacks_corner(text: str, heading: Row, first: Row, labels: list[str]) -> bool:
-    """Whether the word before the labels in a heading stands above entries, and so is the label of a further column."""
+def _lacks_diagonal(text: str, heading: Row, block: list[Row], labels: list[str], spaced: bool) -> bool:
+    """Whether the labels show that a triangle has no diagonal. With a column of means, it still has the right shape."""
+    cells, n = [cell.strip("(.)") for cell in heading.entries()], len(block)
     indent = heading.offset(text) - heading.start
-    return heading.entries()[1:] == labels and indent > text.index(labels[0], first.start) - first.start + len(
-        labels[0]
-    )
+    if spaced and labels and heading.entries()[1:] == labels:  # the first word is no corner if it is above entries
+        return indent > text.index(labels[0], block[0].start) - block[0].start + len(labels[0])
+    columns = cells[1:] if labels and len(cells) > n else cells
+    numbers = [cell for cell in columns if cell.isdecimal()]
+    if not spaced and len(columns) == n + 1 and all(map(is_label, columns)):
+        return True
+    is_numbered = len(numbers) >= max(n - 1, 2) and _counts(numbers, (1, 2)) and " ".join(numbers) in " ".join(columns)
+    if labels and is_numbered and not len(columns) == len(numbers) == n:
+        return True
+    if len(cells) < n or (spaced and not indent and not (labels and numbers == columns[1:])):  # a title
+        columns = []
+    statistics = [label for label in columns + labels if _STATISTIC.fullmatch(label)]
+    return len(statistics) == 1 or (bool(labels) and "M" in columns and "M" not in labels)
 
 
 def _is_index(labels: list[str], rows: list[Row]) -> bool:
@@ -156,10 +165,6 @@ def _frame(text: str, above: list[Row], labels: list[str] | None, n: int, shape:
     if len(sizes) > 1 or not all(is_title(row.cells) for row in titles):
         return None
     description += " after a line with its size" * len(sizes)
-    names = heading if labels is None else heading[1:]
-    if shape != "a square" and not spaced and len(names) == n + 1 and all(map(is_label, names)):
-        message = f"there are {n + 1} column labels for a triangle of order {n}: it must include the diagonal"
-        raise fault(text, above[-1].offset(text), message)
     if titles and n == 1 and labels is None and re.search(r"\d", "".join(titles[-1].cells)):
         return None
     if titles and shape == "an upper triangle" and census(titles[-1].cells)[1]:

@@ -10,7 +10,9 @@ from ....display import brief
 from ..grid import Grid
 
 _POINT = re.compile(r"[+-]?[1-9]\d{0,2}([ ',])\d{3}(?:\1\d{3})*(?:\.\d*)?")
-_COMMA = re.compile(r"[+-]?[1-9]\d{0,2}([ '.])\d{3}(?:\1\d{3})*(?:,\d*)?")
+_COMMA = re.compile(r"[+-]?[1-9]\d{0,2}([ '.])\d{3}(?:\1\d{3})*(?:,\d*)?(?: ?%)?")
+_PADDED = re.compile(r"-?0\d+\.\d+(?:[eE][+-]?\d+)?")
+_PERCENTAGE = re.compile(r"([+-]?[\d.,' ]*[\d.])[ \\]*%")
 _PLAIN = re.compile(r"[+-]?[\d.]+(?:[eE][+-]?\d+|/\d+)?")
 _SUSPECT = re.compile(r"[, '(%*⁰¹²³⁴-⁹]|[\d.][-+]|/\d+/")
 _DECIMAL = r"[\d.]+(?:[eEdD][+-]?\d+)?"
@@ -36,13 +38,18 @@ def decimal_marks(grid: Grid, separator: str) -> Iterator[tuple[str, Callable[[s
         yield "with points between thousands", _with_decimal_comma
 
 
+def padded(numeral: str) -> str:
+    """A decimal with a further leading zero. No thousands are written so, and every convention reads it alike."""
+    return re.sub(r"\A-?(?=\d+\.)", r"\g<0>0", numeral)
+
+
 def with_decimal_point(cell: str) -> str:
     if _PLAIN.fullmatch(cell):
         return cell
     if grouped := _POINT.fullmatch(cell):
         return cell.replace(grouped[1], "")
-    if cell.endswith("%") and (number := cell[:-1].rstrip(" \\")).lstrip("+-").replace(".", "", 1).isdecimal():
-        return f"{number}e-2"
+    if percentage := _PERCENTAGE.fullmatch(cell):
+        return f"{with_decimal_point(percentage[1])}e-2"
     if len(cell) > 4 and cell.startswith("**") and cell.endswith("**") and cell.strip("*"):  # bold, in Markdown
         return with_decimal_point(cell.strip("*"))
     for pattern, doubt in _LOOKALIKES.items():
@@ -52,6 +59,8 @@ def with_decimal_point(cell: str) -> str:
 
 
 def _with_decimal_comma(cell: str) -> str:
+    if _PADDED.fullmatch(cell):
+        return cell
     if grouped := _COMMA.fullmatch(cell):
         cell = cell.replace(grouped[1], "")
     elif "." in cell:

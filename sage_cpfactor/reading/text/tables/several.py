@@ -2,19 +2,22 @@
 
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
 from ...found import Found, Reading, relocated
 from ...limits import COUNT_EXCEEDED, MAX_MATRICES, MAX_ORDER
-from ..cells import SPARE, census, is_numeric
-from ..decoding import normalized
+from ..cells import SPARE, Numeral, census, is_numeric
+from ..decoding import blank, normalized
 from ..grid import Row, fault, position
 from ..surroundings import PROMPT, factor_lines, name_in
 from . import single, wrapping
+from .marks import padded
 
 _CELL = re.compile(r'\[\d*,\d*\]|[^\s,;|&"]+')
+_COUNT = re.compile(r"\s*([0-9]{1,5})[ \t,;]*\n(?P<blank>[ \t,;]*\n)?")
 _SAMPLE = 200  # characters at the end of a line
 
 
@@ -42,6 +45,8 @@ def in_part(text: str, start: int, end: int) -> list[Found]:
 
 def in_cells(rows: list[list[str]], place: Callable[[int, int], str]) -> list[Found]:
     """The tables in cells that are separated already. ``place`` says where a row and a column, from 0, are."""
+    if any(("," in cell or ";" in cell) and is_numeric(cell) for row in rows for cell in row):
+        rows = [[padded(cell) if isinstance(cell, Numeral) else cell for cell in row] for row in rows]
     lines = ["\t".join(" ".join(cell.replace('"', "").split()) for cell in row).rstrip("\t") for row in rows]
 
     def cell(line: int, column: int) -> str:
@@ -69,6 +74,29 @@ def _shifted(text: str, start: int, line: int, column: int) -> str:
 
 
 def _tables(text: str, commented: str, separator: str | None) -> list[Found]:
+    """A first line that is no part of the first table may give the number of tables."""
+    count = _COUNT.match(text)
+    if not count or (count[1] == "1" and not count["blank"]):  # which may start a faulty triangle
+        return _divided(text, commented, separator)
+    try:
+        tables = _divided(text, commented, separator)
+    except ValueError:
+        if rest := _after_count(count, commented, separator):
+            return rest
+        raise
+    return tables if _is_matrix(tables[0]) else _after_count(count, commented, separator) or tables
+
+
+def _after_count(count: re.Match[str], commented: str, separator: str | None) -> list[Found]:
+    """The tables, if there are just as many."""
+    with suppress(ValueError):
+        tables = _divided(blank(count) + count.string[count.end() :], commented, separator)
+        if len(tables) == int(count[1]) and _is_matrix(tables[0]):
+            return tables
+    return []
+
+
+def _divided(text: str, commented: str, separator: str | None) -> list[Found]:
     try:
         reading = single.reading(text, commented, separator)
         return [Found(lambda: reading, name_in(text, 0, min(len(text), 10_000)))]

@@ -243,7 +243,7 @@ def _separators(lines: _Lines) -> list[str]:
             scores[separator] = 0
             for line in sample:
                 for cell in _split(line, separator, _SAMPLE)[:_SAMPLE]:
-                    cell = cell.strip('"')[:100]
+                    cell = cell.strip('"').removesuffix("%").rstrip()[:100]
                     is_entry = _NUMBER.fullmatch(cell) or _FORMULA.fullmatch(cell)
                     scores[separator] += 1 if is_entry else -bool(cell and not is_word(cell))
     ranked = sorted(scores, key=lambda separator: -scores[separator])

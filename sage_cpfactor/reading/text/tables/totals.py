@@ -13,8 +13,8 @@ from ..decoding import replaced
 from ..grid import Row, fault
 
 _TWO_WORDS = re.compile(r"\b(?:grand|row|col(?:umn)?)( )(?:total|sum)s?\b", re.IGNORECASE)
-_DECIMAL = re.compile(r"[-+]?\d{0,99}[.,]?\d{1,99}(?:[eE][-+]?\d\d?)?")
-_ONE = re.compile(r"1(?:[.,]0*)?")
+_DECIMAL = re.compile(r"([-+]?\d{0,99}[.,]?\d{1,99}(?:[eE][-+]?\d\d?)?)(?: ?%)?")
+_ONE = re.compile(r"0?1(?:[.,]0*)?|100(?:[.,]0*)? ?%")
 _HINT = re.compile(r"tot|sum|marg|gesamt|mean|average|overall", re.IGNORECASE)
 _DOUBT = "so they could be a margin or part of the matrix: remove them, or give them another label"
 
@@ -78,7 +78,7 @@ def _adds_up(cells: list[str], j: int) -> bool:
 
     The first cell may be a label. The exact test comes later.
     """
-    numbers = [float(x.replace(",", ".")) if _DECIMAL.fullmatch(x) else 0.0 for x in cells]
+    numbers = [float(x[1].replace(",", ".")) if x else 0.0 for x in map(_DECIMAL.fullmatch, cells)]
     return any(isclose(2 * numbers[j], sum(numbers[k:]), rel_tol=0.02) for k in (0, 1))
 
 
@@ -112,7 +112,9 @@ def check(text: str, A: Matrix, margins: list[Row], spell: Callable[[str], str])
             given = sorted(QQ(entry(numeral, arithmetic).value) for numeral in numerals)
         except (ValueError, TypeError):
             numerals, given = [], []
-        slack = (n + 1) / QQ(2 * 10**places) if (places := min(places_in(numerals), 13)) else 0
+        percentages = [x.removesuffix("e-2") for x, cell in zip(numerals, margin.cells) if cell.endswith("%")]
+        places = min(places_in(percentages) + 2 if percentages else places_in(numerals), 13)
+        slack = (n + 1) / QQ(2 * 10**places) if places else 0
         if len(given) != len(sums) or not any(
             all(abs(x - y / count) <= slack + abs(x) / 10**13 * bool(places) for x, y in zip(given, sums))
             for count in (1, n)
