@@ -5,6 +5,7 @@ import pickle
 import random
 from contextlib import nullcontext
 from fractions import Fraction
+from unittest.mock import Mock
 
 import oracles
 import pytest
@@ -14,6 +15,7 @@ from sage.rings.number_field.number_field import QuadraticField
 import cpfactor_verify
 from benchmarks import families
 from sage_cpfactor import (
+    InvalidCertificate,
     NotCopositive,
     SeparatingWitness,
     Undecided,
@@ -27,6 +29,7 @@ from sage_cpfactor import (
 )
 from sage_cpfactor._sage import AA, QQ, ZZ, latex, matrix
 from sage_cpfactor.copositive import backend
+from sage_cpfactor.copositive.prover import TooLarge
 
 each_way = pytest.mark.parametrize("way", [nullcontext, by_leaves], ids=["as it comes", "by leaves"])
 
@@ -153,6 +156,10 @@ def test_a_proof_that_is_too_large_to_keep(monkeypatch):
     assert witness.verify() and travels(witness)
     with pytest.raises(Undecided, match="too large to keep"):
         witness.proof()
+    monkeypatch.setattr("sage_cpfactor.copositive.prover.Prover.search", lambda self, first: [])
+    monkeypatch.setattr("sage_cpfactor.certificates.witness.steps_or_vector", Mock(side_effect=TooLarge))
+    with pytest.raises(InvalidCertificate, match="ends before"):  # what is not kept is still checked
+        SeparatingWitness([[1, 1], [1, 1]], [[1, -2], [-2, 1]])
 
 
 def laplacian(n):

@@ -4,11 +4,11 @@ from typing import Any
 
 from .._sage import AA, QQ, ZZ, Matrix, Scalar
 from ..algebra.embeddings import common_field, identity, in_number_field, over
-from ..algebra.matrices import cleared, frozen, inner_product
+from ..algebra.matrices import frozen, inner_product
 from ..checks import Flaw, witness
 from ..checks.copositivity import Step
 from ..copositive.prover import TooLarge
-from ..copositive.violation import steps_or_vector, violating_vector
+from ..copositive.violation import checked_violation, steps_or_vector
 from ..display import brief
 from ..errors import InvalidCertificate
 from ..reading.values import symmetric_matrix
@@ -111,7 +111,7 @@ class SeparatingWitness(Certificate):
         return super()._find_flaw(budget)
 
     def _search(self, budget: Budget) -> tuple[Flaw, list[Step] | None]:
-        """The steps for W. If they are too many to keep, the search itself has to do."""
+        """The steps for W. If they are too many to keep, they are checked as they come, and dropped."""
         ring = self._ring()
         if (flaw := witness.separation_flaw(over(ring, self._A), over(ring, self._W), self._tolerance)) is not None:
             return flaw, None
@@ -119,7 +119,7 @@ class SeparatingWitness(Certificate):
         try:
             found: Any = steps_or_vector(W, 0, budget)
         except TooLarge:
-            found = violating_vector(cleared(W)[0], False, budget)
+            found = checked_violation(W, budget)
         if isinstance(found, tuple):
             return f"W is not copositive: W[v] < 0 for v = ({', '.join(brief(ZZ(x)) for x in found)})", None
         return None, found
