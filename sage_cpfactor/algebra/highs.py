@@ -10,18 +10,31 @@ from .floats import Array
 
 _TOLERANCE = 1e-9  # for the feasibility of both the primal and the dual solution
 _NEGLIGIBLE = 1e-12  # the least entry that HiGHS can be told to keep. Smaller ones are far within the tolerance
+_SLICE_EFFORT = 2e5  # HiGHS cannot be polled, so it runs in slices of so many iterations as this pays for
+_LEAST_SLICE = 20  # iterations, since each slice starts by factoring its basis again
+_ITERATIONS_PER_ROW = 50  # a few are usual. After so many, the simplex method is taken to be stalling
+
+_STATUSES = {
+    highspy.HighsModelStatus.kOptimal: "optimal",
+    highspy.HighsModelStatus.kInfeasible: "infeasible",
+    highspy.HighsModelStatus.kUnbounded: "unbounded",
+}
+
+
+class Proposal(NamedTuple):
+    """The status is one of those of ``linear_programs``, or ``"failed"``. The rest is known only at an optimum."""
+
+    status: str
+    primal: Array = None  # a weight for each column
+    dual: Array = None  # a price for each row
+    columns: list[int] = []  # those in the basis
+    rows: list[int] = []  # as many, on which these columns are independent
 
 
 def _require(status: Any, doing: str) -> None:
     """HiGHS says only by a status that it has refused some data, such as an entry of 1e16, or has changed it."""
     if status != highspy.HighsStatus.kOk:
         raise FloatingPointError(f"HiGHS did not take the data as it is, when {doing}")
-
-
-class Solution(NamedTuple):
-    weights: Array
-    prices: Array  # the dual solution, one for each row
-    basic: list[int]  # the columns in the basis
 
 
 class Program:
@@ -35,21 +48,21 @@ class Program:
         for option in ("primal_feasibility_tolerance", "dual_feasibility_tolerance"):
             self._highs.setOptionValue(option, _TOLERANCE)
         self._highs.setOptionValue("small_matrix_value", _NEGLIGIBLE)
-        none = np.zeros(0, np.int32)
-        status = self._highs.addRows(self._rows, target, target, 0, np.zeros(self._rows, np.int32), none, np.zeros(0))
-        _require(status, "adding rows")
+        no_entries = 0, np.zeros(self._rows, np.int32), np.zeros(0, np.int32), np.zeros(0)
+        _require(self._highs.addRows(self._rows, target, target, *no_entries), "adding rows")
 
     def add_dense(self, columns: Array, costs: Array, lower: Array = 0.0) -> None:
         """Add the rows of the array ``columns`` as columns."""
-        which, places = np.nonzero(~(np.abs(columns) <= _NEGLIGIBLE))
+        is_negligible = np.abs(columns) <= _NEGLIGIBLE  # which NaN is not
+        which, places = np.nonzero(~is_negligible)
         self.add(np.searchsorted(which, np.arange(len(columns))), places, columns[which, places], costs, lower)
 
     def add(self, starts: Array, places: Array, values: Array, costs: Array, lower: Array = 0.0) -> None:
         """Add columns in compressed sparse form."""
         m = len(starts)
         bounds = np.zeros(m) + lower, np.full(m, np.inf)
-        status = self._highs.addCols(m, costs + 0.0, *bounds, len(values), np.int32(starts), np.int32(places), values)
-        _require(status, "adding columns")
+        entries = len(values), np.int32(starts), np.int32(places), values
+        _require(self._highs.addCols(m, costs + 0.0, *bounds, *entries), "adding columns")
 
     def _run(self) -> None:
         """On one thread, as more would not survive a fork. The first run fixes their number for all later ones."""
@@ -60,19 +73,26 @@ class Program:
             self._highs.setOptionValue("threads", 0)
             self._highs.run()
 
-    def solve(self, budget: Budget) -> Solution | None:
-        """An optimal basic solution, or None if HiGHS finds none."""
-        # HiGHS cannot be polled, so it runs in slices of a counted number of iterations.
-        cost = 2 + self._highs.getNumNz() / 500 + self._rows / 10
-        allowed = int(max(20, 2e5 / cost))
-        self._highs.setOptionValue("simplex_iteration_limit", allowed)
-        for _ in range(2 + 50 * (self._rows + 100) // allowed):
+    def _cost(self, iterations: int) -> float:
+        return 300 + (5 + iterations) * self._iteration_cost()
+
+    def _iteration_cost(self) -> float:
+        return 2 + self._highs.getNumNz() / 500 + self._rows / 10
+
+    def solve(self, budget: Budget) -> Proposal:
+        in_slice = int(max(_LEAST_SLICE, _SLICE_EFFORT / self._iteration_cost()))
+        self._highs.setOptionValue("simplex_iteration_limit", in_slice)
+        most_iterations = _ITERATIONS_PER_ROW * (self._rows + 100)  # a small program gets as many as one of 100 rows
+        for _ in range(2 + most_iterations // in_slice):
             self._run()
-            budget.spend(300 + cost * (5 + self._highs.getInfo().simplex_iteration_count))
+            budget.spend(self._cost(self._highs.getInfo().simplex_iteration_count))
             if self._highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
                 break
-        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            return None
+        status = _STATUSES.get(self._highs.getModelStatus(), "failed")
+        if status != "optimal":
+            return Proposal(status)
         solution = self._highs.getSolution()
-        basic = sorted(j for j in self._highs.getBasicVariables()[1].tolist() if j >= 0)
-        return Solution(np.array(solution.col_value), np.array(solution.row_dual), basic)
+        basic = self._highs.getBasicVariables()[1].tolist()  # -1 - i stands for the slack of row i
+        columns = sorted(j for j in basic if j >= 0)
+        rows = sorted(set(range(self._rows)) - {-1 - j for j in basic})
+        return Proposal(status, np.array(solution.col_value), np.array(solution.row_dual), columns, rows)

@@ -1,4 +1,4 @@
-"""Exact linear algebra and linear programs on integer data, by FLINT and PPL, within a budget."""
+"""Exact linear algebra on integer data, by FLINT, within a budget."""
 
 import heapq
 from collections.abc import Mapping, Sequence
@@ -9,7 +9,7 @@ from gmpy2 import mpq
 from .._sage import QQ, Scalar
 from ..runtime.budget import Budget
 from ..runtime.isolation import interruptible
-from .matrices import Point, from_rows, integer_direction, primitive
+from .matrices import Point, from_rows, integer_direction
 
 Forms = Sequence[Sequence[int]]
 
@@ -66,53 +66,6 @@ def solve(columns: Forms, targets: Forms, budget: Budget) -> list[list[Scalar]] 
     for i, j in enumerate(pivots):
         weights[j] = [echelon[i, len(columns) + k] for k in range(len(targets))]
     return weights
-
-
-def exact_minimum(
-    objective: Sequence[int], nonnegative: Forms, equations: Sequence[tuple[Sequence[int], int]], budget: Budget
-) -> tuple[list[int], int] | None:
-    """Minimize a linear form where some forms are nonnegative and others have given values.
-
-    Return an optimal point as numerators and their denominator, or None if there is none.
-
-    EXAMPLES::
-
-        >>> exact_minimum([1, 2], [[1, 0], [0, 1]], [([2, 2], 1)], Budget())
-        ([1, 0], 2)
-    """
-    import ppl
-
-    def compute() -> tuple[list[int], int] | None:
-        problem = ppl.MIP_Problem(len(objective))
-        for form in nonnegative:
-            problem.add_constraint(ppl.Linear_Expression(list(form), 0) >= 0)
-        for form, value in equations:
-            problem.add_constraint(ppl.Linear_Expression(list(form), -value) == 0)
-        problem.set_objective_function(ppl.Linear_Expression(list(objective), 0))
-        problem.set_optimization_mode("minimization")
-        if problem.solve()["status"] != "optimized":
-            return None
-        point = problem.optimizing_point()
-        numerators = [int(x) for x in point.coefficients()]
-        return numerators + [0] * (len(objective) - len(numerators)), int(point.divisor())
-
-    forms = [objective, *nonnegative, *((*form, value) for form, value in equations)]
-    effort = 100 + len(forms) * len(objective) ** 2 * (1 + bit_size(forms) / 20) / 2
-    budget.spend(effort)
-    return interruptible(compute, budget, quick=effort < 3e4)
-
-
-def nonnegative_solution(columns: Forms, target: Sequence[int], budget: Budget) -> tuple[list[int], int] | None:
-    """Nonnegative weights that combine the columns to the target, as in :func:`exact_minimum`."""
-    m = len(columns)
-    units = [[int(i == j) for j in range(i + 1)] for i in range(m)]
-    return exact_minimum([0] * m, units, [([c[i] for c in columns], x) for i, x in enumerate(target)], budget)
-
-
-def nonnegative_kernel_vector(rows: Forms, budget: Budget) -> Point | None:
-    """A nonzero integer x >= 0 with ``rows`` x = 0, if there is one."""
-    solution = nonnegative_solution([(*column, 1) for column in zip(*rows)], [0] * len(rows) + [1], budget)
-    return None if solution is None else primitive(solution[0])
 
 
 def solve_sparse(

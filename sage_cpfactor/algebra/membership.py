@@ -10,8 +10,9 @@ from .._sage import QQ, Scalar
 from ..runtime.budget import Budget
 from ..runtime.isolation import interruptible
 from .fields import RationalParts
-from .linear import Forms, exact_minimum, kernel_basis, nonnegative_solution, solve
-from .matrices import Point, dot, primitive
+from .linear import Forms, kernel_basis, solve
+from .linear_programs import OPTIMAL, minimize
+from .matrices import Point, dot, integer_direction, primitive
 
 Weights = dict[int, Scalar]
 
@@ -118,13 +119,13 @@ def _proposed(columns: Forms, a: RationalParts, target: Point, budget: Budget) -
         except FloatingPointError:
             return None
         solution = program.solve(budget)
-        if solution is None:
+        if solution.status != OPTIMAL:
             return None
-        basis = list(dict.fromkeys(free + solution.basic))
+        basis = list(dict.fromkeys(free + solution.columns))
         tight = [j for j in basis if j < m]
-        if solution.weights[m] > 1e-9:
+        if solution.primal[m] > 1e-9:
             if len(tight) != d - 1:
-                tight = np.flatnonzero(np.abs(scaled[:m] @ solution.prices) < 1e-9).tolist()
+                tight = np.flatnonzero(np.abs(scaled[:m] @ solution.dual) < 1e-9).tolist()
             return _separating_ray(columns, tight, a, budget)
         if (weights := weights_on(columns, tight, a, budget)) is not None:
             return weights
@@ -140,16 +141,15 @@ def _proposed(columns: Forms, a: RationalParts, target: Point, budget: Budget) -
 
 def _exact(columns: Forms, a: RationalParts, target: Point, budget: Budget) -> Weights | Point | None:
     total = [sum(row) for row in zip(*columns)]
-    optimum = exact_minimum(target, columns, [(total, 1)], budget)
-    assert optimum is not None, "the dual cone is pointed, so this section of it is a polytope"
-    form = optimum[0]
+    inequalities = [[*column, 0] for column in columns]
+    # The dual cone is pointed, so this section of it is a polytope.
+    form = integer_direction(minimize(target, inequalities, [[*total, -1]], budget).primal)
     if dot(form, target) < 0:
         return _extreme(columns, form, a, budget) if a.dot(form) < 0 else None
     # On the boundary, only the columns in the face of the target can take part.
     face = [j for j, column in enumerate(columns) if dot(form, target) > 0 or dot(form, column) == 0]
-    solution = nonnegative_solution([columns[j] for j in face], target, budget)
-    assert solution is not None, "by Farkas' lemma"
-    weights = caratheodory(columns, {j: QQ(x) for j, x in zip(face, solution[0]) if x}, budget)
+    multipliers = minimize(target, [inequalities[j] for j in face], [], budget).dual
+    weights = caratheodory(columns, {j: x for j, x in zip(face, multipliers) if x}, budget)
     return weights_on(columns, sorted(weights), a, budget)
 
 

@@ -2,8 +2,9 @@
 
 from itertools import combinations
 
-from ..algebra.linear import exact_minimum
-from ..algebra.matrices import Point, Rows, primitive, principal, require_integers, spread
+from .._sage import Scalar
+from ..algebra.linear_programs import minimize, signs
+from ..algebra.matrices import Point, Rows, integer_direction, principal, require_integers, spread
 from ..runtime.budget import Budget
 
 
@@ -24,15 +25,12 @@ def violating_vector(Q: Rows, strict: bool, budget: Budget) -> Point | None:
         for S in combinations(range(n), size):
             *y, value = _game(principal(Q, S), budget)
             if value < 0 or (strict and value == 0):
-                return spread(primitive(y), S, n)  # Qy <= value, so Q[y] has the sign that refutes
+                return spread(integer_direction(y), S, n)  # Qy <= value, so Q[y] has the sign that refutes
     return None
 
 
-def _game(Q: Rows, budget: Budget) -> list[int]:
-    """A positive multiple of (y, v), where v is least such that Qy <= v for some y in the standard simplex."""
+def _game(Q: Rows, budget: Budget) -> list[Scalar]:
+    """(y, v), where v is least such that Qy <= v for some y in the standard simplex."""
     n = len(Q)
-    nonnegative = [[int(i == j) for j in range(n + 1)] for i in range(n)]
-    capped = [[-x for x in row] + [1] for row in Q]
-    solution = exact_minimum([0] * n + [1], nonnegative + capped, [([1] * n + [0], 1)], budget)
-    assert solution is not None, "every game has a value"
-    return solution[0]
+    capped = [[*(-x for x in row), 1, 0] for row in Q]
+    return minimize([0] * n + [1], signs(n, n + 1) + capped, [[1] * n + [0, -1]], budget).primal

@@ -43,7 +43,7 @@ def _descents(rows: Rows, v: list[int], everywhere: bool, budget: Budget) -> lis
     import numpy as np
 
     from ..algebra.floats import direction
-    from .leaves.descent import descents, settled
+    from .descent import low_points, settled
 
     least = min(row[i] for i, row in enumerate(rows))
     entries = [x - least for row in rows for x in row]
@@ -51,7 +51,7 @@ def _descents(rows: Rows, v: list[int], everywhere: bool, budget: Budget) -> lis
         largest = max(map(abs, entries)) or 1
         entries = [rounded(x / largest, 60) for x in budget.metered(entries, 20)]
     C, y = direction(entries).reshape(len(rows), -1), direction(v)
-    starts = [y / y.sum(), *(descents(C, budget)[:8] if everywhere else [])]
+    starts = [y / y.sum(), *(low_points(C, budget)[:8] if everywhere else [])]
     _, x = min((settled(C, start, budget) for start in starts), key=lambda point: point[0])
     point = [max(0, int(digits)) for digits in np.ldexp(x, 50)]
     return [point] if any(point) else []

@@ -12,7 +12,7 @@ from math import inf
 from typing import Any
 
 from ..algebra.fields import floor_quotient
-from ..algebra.linear import nonnegative_kernel_vector
+from ..algebra.linear_programs import nonnegative_kernel_vector
 from ..algebra.matrices import Rows, components, dot, evaluate
 from ..checks.cases import Case
 from ..checks.copositivity import MOST_NUMBERS, Step, follow, size

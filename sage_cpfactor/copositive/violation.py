@@ -5,7 +5,7 @@ from typing import Any
 from .._sage import QQ, Matrix, Scalar
 from ..algebra.embeddings import require_exact
 from ..algebra.fields import RationalParts, integer_approximations, quotient
-from ..algebra.linear import nonnegative_kernel_vector
+from ..algebra.linear_programs import nonnegative_kernel_vector
 from ..algebra.matrices import Point, Rows, cleared, evaluate, integer_direction, primitive, spread
 from ..checks.cases import Case
 from ..checks.copositivity import Checker, Step, first_case, refutes, require

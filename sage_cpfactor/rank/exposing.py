@@ -124,12 +124,12 @@ def _centre(rows: list[Point], dimension: int, budget: Budget) -> tuple[list[int
     program.add_dense(np.column_stack([G, np.ones(len(G))]), np.zeros(len(G)))
     program.add_dense(np.vstack([slack, -slack]), np.ones(2 * dimension))
     solution = program.solve(budget)
-    if solution is None:
+    if solution.status != "optimal":
         return None
-    y = -solution.prices[:dimension]
+    y = -solution.dual[:dimension]
     margin = (G @ y).min()
     if margin < 1e-8:
-        return [], [row for row, weight in zip(rows, solution.weights) if weight > 1e-7]
+        return [], [row for row, weight in zip(rows, solution.primal) if weight > 1e-7]
     scale = next(t for t in 1.5 ** np.arange(80) if (G @ np.rint(t * y)).min() > t * margin / 2)
     return [int(x) for x in np.rint(scale * y)], []
 

@@ -8,8 +8,8 @@ import numpy as np
 from ...algebra.floats import Array
 from ...algebra.matrices import Point, Rows, dot, evaluate
 from ...runtime.budget import Budget
+from ..descent import low_points, settled
 from ..stationary import level, stationary_point
-from .descent import descents, settled
 from .scaling import Scaled
 
 FLAT = 1e-7  # at unit diagonal, a value this small may be zero
@@ -32,7 +32,7 @@ class Survey:
         for v in hints:
             self._seen.add((self.scaled.floats(v) > 0).tobytes())
             self._judge(self.scaled.floats(v), v)
-        self._starts = iter([] if self.violation else descents(self.scaled.matrix, budget))
+        self._starts = iter([] if self.violation else low_points(self.scaled.matrix, budget))
         self.look(len(self.zeros) + 1)
 
     def look(self, wanted: int) -> None:

@@ -115,11 +115,11 @@ class _LeastDeviations(Pool):
 
     def fit(self) -> Fit | None:
         solution = self._program.solve(self._budget)
-        if solution is None:
+        if solution.status != "optimal":
             return None
         slack = 2 * self.dimension
-        weights = {j - slack: solution.weights[j] for j in solution.basic if j >= slack}
-        return self._fit(weights, -solution.prices, float(np.abs(solution.weights[:slack]).sum()))
+        weights = {j - slack: solution.primal[j] for j in solution.columns if j >= slack}
+        return self._fit(weights, -solution.dual, float(np.abs(solution.primal[:slack]).sum()))
 
 
 def new_pool(region: Region, budget: Budget) -> Pool:

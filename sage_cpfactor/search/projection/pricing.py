@@ -3,10 +3,19 @@
 import numpy as np
 
 from ...algebra.floats import Array
+from ...copositive.descent import descend
+from ...runtime import effort
 from ...runtime.budget import Budget
 from ..core.region import Region
 
-_MOST_FACES = 3000  # and forty more for each generator
+# Listing the faces finds every local minimum, and pays while they are this few.
+_MOST_FACES, _FACES_PER_GENERATOR = 3000, 40
+_MOST_BYTES = 1e8  # in the table of which generator may join which face
+_EDGES_BELOW = 60  # generators. If the faces are too many, the edges alone are still listed below this
+_RUNS = 150  # of descent in one round: about as many new vectors as a round can use
+_STARTING_SUPPORT = 4  # generators in the start of a run, so that runs from one of them part ways
+_MOVES_PER_RANK, _HIGHEST_RANK = 6, 50  # a local minimum uses no more generators than the rank, and seldom this many
+_RIDGE = 1e-14  # degenerate faces are common, and one singular system would fail its whole batch
 
 
 class Pricing:
@@ -15,15 +24,16 @@ class Pricing:
     def __init__(self, region: Region, budget: Budget) -> None:
         self._region, self._budget = region, budget
         m = len(region.generators)
-        later = np.triu(region.compatible, 1)
-        self._faces = [np.arange(m)[:, None]]
+        self._faces = [np.arange(m)[:, None]]  # for each size, the sets of compatible generators, as rows
         self.is_exhaustive = True
-        room, extensions = _MOST_FACES + 40 * m, later
-        while self._faces[-1].shape[1] < region.block.rank and extensions.any():
+        later = np.triu(region.compatible, 1)
+        extensions = later  # for each of the largest faces, the later generators that may join it
+        room = _MOST_FACES + _FACES_PER_GENERATOR * m
+        while len(self._faces) < region.block.rank and extensions.any():
             room -= extensions.sum()
-            if room < 0 or extensions.sum() * m > 1e8:
+            if room < 0 or extensions.sum() * m > _MOST_BYTES:
                 self.is_exhaustive = False
-                self._faces = self._faces[: 2 if m < 60 else 1]
+                del self._faces[2 if m < _EDGES_BELOW else 1 :]
                 break
             face, added = np.nonzero(extensions)
             self._faces.append(np.column_stack([self._faces[-1][face], added]))
@@ -32,11 +42,12 @@ class Pricing:
     def negative_points(self, W: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         """Points on the standard simplex at which W is negative, as rows, with their values in ascending order."""
         corners = self._region.corners
-        M = corners @ W @ corners.T
-        self._budget.spend(50 + M.size * len(W) / 5000)
+        M = corners @ W @ corners.T  # W as a form in the weights of the generators
+        self._budget.spend(4 * effort.product(len(M), len(W), len(M)))
         weights = [self._stationary(M, faces) for faces in self._faces]
         if not self.is_exhaustive:
-            weights.append(self._descents(M, rng))
+            moves = _MOVES_PER_RANK * (3 + min(self._region.block.rank, _HIGHEST_RANK))
+            weights.append(descend(M, self._starts(rng), moves, self._budget, ~self._region.compatible))
         points = np.concatenate(weights) @ corners
         values = ((points @ W) * points).sum(axis=1)
         order = np.argsort(values, kind="stable")[: np.count_nonzero(values < 0)]
@@ -45,37 +56,22 @@ class Pricing:
     def _stationary(self, M: Array, faces: Array) -> Array:
         """A stationary point of negative value inside the face S is a positive solution of M_SS y = -1, scaled."""
         size = faces.shape[1]
-        self._budget.spend(30 + len(faces) * size**2 / 25)
         blocks = M[faces[:, :, None], faces[:, None, :]]
-        # Degenerate faces are common, and one singular block would fail the whole batch.
-        blocks += np.diag(1e-14 * np.sqrt(2 + np.arange(size)))
+        self._budget.spend(effort.arrays(blocks.size, passes=30))
+        blocks += np.diag(_RIDGE * np.sqrt(2 + np.arange(size)))  # unequal, so that no symmetry cancels it
         y = np.linalg.solve(blocks, -np.ones((len(faces), size, 1)))[:, :, 0]
         inside = (y > 0).all(axis=1)
         weights = np.zeros((np.count_nonzero(inside), len(M)))
         np.put_along_axis(weights, faces[inside], y[inside] / y[inside].sum(axis=1, keepdims=True), axis=1)
         return weights
 
-    def _descents(self, M: Array, rng: np.random.Generator) -> Array:
-        """From many generators at once, keep moving weight from the worst one in use to the best one that may join."""
-        m, compatible = len(M), self._region.compatible
-        starts = rng.permutation(np.resize(rng.permutation(m), 150))
-        x, runs = np.eye(m)[starts], np.arange(len(starts))
-        clash = (~compatible).astype(float)
-        gradient, clashes = M[starts].copy(), clash[starts].copy()
-        steps = 20 + 6 * min(self._region.block.rank, 50)
-        self._budget.spend(steps * (40 + x.size / 100))
-        for step in range(steps):
-            # The first moves are random, so that runs from one generator part ways.
-            scores = rng.random(x.shape) if step < 3 else gradient
-            into = np.argmin(np.where(clashes > 0, np.inf, scores), axis=1)
-            out = np.argmax(np.where(x > 0, gradient, -np.inf), axis=1)
-            slope = gradient[runs, out] - gradient[runs, into]
-            curvature = M[into, into] + M[out, out] - 2 * M[into, out]
-            amount = x[runs, out] / 2 if step < 3 else np.clip(slope / np.maximum(curvature, 1e-30), 0, x[runs, out])
-            amount[into == out] = 0
-            clashes += clash[into] * ((x[runs, into] == 0) & (amount > 0))[:, None]
-            x[runs, into] += amount
-            x[runs, out] -= amount
-            clashes -= clash[out] * ((x[runs, out] == 0) & (amount > 0))[:, None]
-            gradient += amount[:, None] * (M[into] - M[out])
-        return x
+    def _starts(self, rng: np.random.Generator) -> Array:
+        """Random points, each on a few generators that are compatible."""
+        compatible, runs = self._region.compatible, np.arange(_RUNS)
+        chosen = np.resize(rng.permutation(len(compatible)), _RUNS)
+        X, allowed = np.zeros((_RUNS, len(compatible))), compatible[chosen]
+        for _ in range(_STARTING_SUPPORT):
+            X[runs, chosen] += rng.random(_RUNS)
+            allowed &= compatible[chosen]
+            chosen = (allowed * (1 + rng.random(X.shape))).argmax(axis=1)
+        return X / X.sum(axis=1, keepdims=True)

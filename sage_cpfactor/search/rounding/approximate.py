@@ -9,7 +9,7 @@ import numpy as np
 from ..._sage import QQ, Matrix, Scalar
 from ...algebra.floats import Array, UnitDiagonal, nonnegative_fit
 from ...algebra.matrices import cleared
-from ...copositive.leaves.descent import descents, settled
+from ...copositive.descent import low_points, settled
 from ...runtime.budget import Budget
 from ..core.finding import Finding, Search
 from .reflections import reflections
@@ -102,7 +102,9 @@ def _polished(X: Array, C: Array, slack: Array, rng: np.random.Generator, budget
             target = np.clip(X @ X.T, C - 0.97 * slack, C + 0.97 * slack)
             R = X @ X.T - target
             R = (R + np.diag(R.diagonal())) / (np.abs(R).max() or 1)
-            V = np.column_stack([X[:, X.max(axis=0) > 1e-9], *(settled(R, x, budget)[1] for x in descents(R, budget))])
+            V = np.column_stack(
+                [X[:, X.max(axis=0) > 1e-9], *(settled(R, x, budget)[1] for x in low_points(R, budget))]
+            )
             V /= np.linalg.norm(V, axis=0)
             budget.spend(100 + len(i) * V.shape[1] ** 2 / 400)
             try:

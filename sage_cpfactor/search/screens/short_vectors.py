@@ -77,9 +77,9 @@ def _factor(points: Array, cholesky: Array, block: Block, budget: Budget) -> Fin
         program = Program((rows == columns).astype(float))
         program.add_dense(z[:, rows] * z[:, columns], costs)
         solution = program.solve(budget)
-        if solution is None:
+        if solution.status != "optimal":
             return None
-        used = [exact[j] for j in solution.basic]
+        used = [exact[j] for j in solution.columns]
         weights = weights_on([rank_one_coordinates(y) for y in used], range(len(used)), target, budget)
         if weights is not None:
             found.append([(c, tuple(dot(used[j], column) for column in zip(*L))) for j, c in weights.items()])
