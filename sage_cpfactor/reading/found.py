@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from .._sage import Matrix
-from .limits import COUNT_EXCEEDED, MAX_MATRICES
+from .limits import COUNT_EXCEEDED, MAX_MATRICES, Exceeded
 
+_T = TypeVar("_T")
 _PLACE = re.compile(r"line (\d+), column (\d+)")
 
 
@@ -40,7 +42,7 @@ def refused(error: ValueError | str, name: str = "", minor: bool = False) -> Fou
 def counted(found: Iterable[Found]) -> list[Found]:
     first = list(islice(found, MAX_MATRICES + 1))
     if len(first) > MAX_MATRICES:
-        raise ValueError(COUNT_EXCEEDED)
+        raise Exceeded(COUNT_EXCEEDED)
     return first
 
 
@@ -50,21 +52,19 @@ def relocated(find: Callable[[], list[Found]], place: Callable[[int, int], str])
     def moved(message: object) -> str:
         return _PLACE.sub(lambda match: place(int(match[1]), int(match[2])), str(message))
 
-    def moving(found: Found) -> Found:
-        def read() -> Reading:
-            try:
-                reading = found.read()
-            except ValueError as error:
-                raise ValueError(moved(error)) from None
-            warning = reading.warning
-            return reading._replace(warning=lambda: moved(warning())) if warning else reading
+    def moving(call: Callable[[], _T]) -> _T:
+        try:
+            return call()
+        except ValueError as error:
+            error.args = (moved(error),)  # so that it keeps its type
+            raise
 
-        return found._replace(read=read)
+    def read(found: Found) -> Reading:
+        reading = moving(found.read)
+        warning = reading.warning
+        return reading._replace(warning=lambda: moved(warning())) if warning else reading
 
-    try:
-        return list(map(moving, find()))
-    except ValueError as error:
-        raise ValueError(moved(error)) from None
+    return [found._replace(read=partial(read, found)) for found in moving(find)]
 
 
 def within(name: str, found: list[Found]) -> list[Found]:

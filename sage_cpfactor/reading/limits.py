@@ -20,3 +20,7 @@ SIZE_EXCEEDED = f"the input is larger than {MAX_FILE_BYTES // 10**6} MB, which i
 COUNT_EXCEEDED = f"there are more than {MAX_MATRICES:,} matrices, which is the limit"
 DEPTH_EXCEEDED = f"this is nested more than {MAX_DEPTH} deep, which is the limit"
 DIGITS_EXCEEDED = f"the entries have more than {MAX_TOTAL_DIGITS:,} digits in all, which is the limit"
+
+
+class Exceeded(ValueError):
+    """The input is beyond a limit, rather than faulty."""

@@ -13,10 +13,10 @@ from ..errors import warn_caller
 from ..runtime.signals import shield_in_thread
 from . import limits
 from .binary.archives import Allowance
-from .binary.forms import in_bytes
+from .binary.signatures import in_bytes
 from .found import Found, Reading
 from .text.decoding import normalized
-from .text.forms import in_text
+from .text.recognition import in_text
 from .values import RoundedInputWarning
 
 _SHOWN = 6  # names in a message

@@ -1,4 +1,4 @@
-"""Matrices from files that are not text. ``forms`` recognizes them by their first bytes.
+"""Matrices from files that are not text. ``signatures`` recognizes them by their first bytes.
 
 Nothing is unpickled, and every declared size is checked before a library sees it. It may import what ``reading`` may,
 ``reading`` itself, and ``text``.

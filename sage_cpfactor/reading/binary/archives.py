@@ -22,7 +22,7 @@ class Allowance:
     def spend(self, size: int, excess: str = _UNPACKED) -> None:
         self.left -= size
         if self.left < 0:
-            raise ValueError(excess)
+            raise limits.Exceeded(excess)
 
     def read(self, stream: Any, excess: str = _UNPACKED) -> bytes:
         data = io.BytesIO()
@@ -43,11 +43,9 @@ def intact(kind: str) -> Iterator[None]:
     """Whatever a library raises for a damaged file of this kind becomes a ``ValueError``."""
     try:
         yield
-    except (ImportError, MemoryError, TimeoutError):  # these are not the file's doing
+    except (ImportError, MemoryError, TimeoutError, limits.Exceeded):  # these are no sign of damage
         raise
     except Exception as error:
-        if type(error) is ValueError and str(error).endswith("which is the limit"):
-            raise
         raise ValueError(f"this {kind} is damaged or cut short ({brief(error) or type(error).__name__})") from None
 
 
@@ -63,7 +61,7 @@ def members(data: bytes, allowance: Allowance) -> dict[str, bytes]:
     import zipfile
 
     if data.count(b"PK\x01\x02") > 2 * limits.MAX_MATRICES:  # each has an entry that starts so
-        raise ValueError(limits.COUNT_EXCEEDED)
+        raise limits.Exceeded(limits.COUNT_EXCEEDED)
     with intact("zip archive"):
         archive = zipfile.ZipFile(io.BytesIO(data))
     files = [
@@ -72,7 +70,7 @@ def members(data: bytes, allowance: Allowance) -> dict[str, bytes]:
         if not file.filename.endswith(("/", ".DS_Store")) and not file.filename.startswith("__MACOSX/")
     ]
     if sum(file.file_size for file in files) > allowance.left:
-        raise ValueError(_UNPACKED)
+        raise limits.Exceeded(_UNPACKED)
     # Python unpacks the other methods without regard to how much was asked for.
     if any(
         file.flag_bits & 1 or file.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for file in files

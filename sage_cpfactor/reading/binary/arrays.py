@@ -6,7 +6,7 @@ from math import prod
 from typing import Any
 
 from ..found import Found, Reading, refused
-from ..limits import COUNT_EXCEEDED, MAX_MATRICES, MAX_ORDER, ORDER_EXCEEDED
+from ..limits import COUNT_EXCEEDED, MAX_MATRICES, MAX_ORDER, ORDER_EXCEEDED, Exceeded
 from ..values import symmetric_matrix
 from .archives import intact, stored
 
@@ -20,7 +20,7 @@ def _reading(array: Any) -> Reading:
         A = symmetric_matrix(array, warn=notes.append)
     except TypeError as error:
         raise ValueError(str(error)) from None
-    return Reading(A, notes[0].__str__, "averaged" in notes[0]) if notes else Reading(A)
+    return Reading(A, notes[0].__str__, averaged=bool((array != array.T).sum())) if notes else Reading(A)
 
 
 def _is_square(shape: tuple[int, ...]) -> bool:
@@ -34,7 +34,7 @@ def in_array(array: Any, stack_axis: int) -> list[Found]:
         for axis in (stack_axis, 2 - stack_axis):
             if _is_square(shape[:axis] + shape[axis + 1 :]):
                 if shape[axis] > MAX_MATRICES:
-                    raise ValueError(COUNT_EXCEEDED)
+                    raise Exceeded(COUNT_EXCEEDED)
                 return [Found(partial(_reading, array[..., k] if axis else array[k])) for k in range(shape[axis])]
     if not prod(shape):
         return [refused("the matrix has no entries", minor=True)]
@@ -50,15 +50,12 @@ def _array(data: bytes) -> Any:
         old = np.lib.format.read_magic(file) == (1, 0)
         if not old and int.from_bytes(data[8:12], "little") > 1 << 16:
             raise OSError("its header is too long")
-        shape, fortran, dtype = (np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0)(
-            file
-        )
+        read_header = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+        shape, fortran, dtype = read_header(file)
         if dtype.hasobject:
             return None
         if min(shape, default=0) < 0 or prod(shape) * max(dtype.itemsize, 1) > len(data) - file.tell():
-            raise (
-                ValueError(ORDER_EXCEEDED) if _is_square(shape) and shape[0] > MAX_ORDER else EOFError("too few bytes")
-            )
+            raise Exceeded(ORDER_EXCEEDED) if _is_square(shape) and shape[0] > MAX_ORDER else EOFError("too few bytes")
         if dtype.kind == "U" and np.frombuffer(data, f"{dtype.str[0]}u4", offset=file.tell()).max(initial=0) >> 20:
             raise OSError("its strings are not Unicode")
         return np.frombuffer(data, dtype, prod(shape), file.tell()).reshape(shape, order="F" if fortran else "C")
@@ -80,7 +77,7 @@ def sparse_reading(parts: dict[str, bytes]) -> Reading:
         raise ValueError(_PICKLED)
     with intact("sparse matrix"):
         if arrays["shape.npy"].max() > MAX_ORDER:
-            raise ValueError(ORDER_EXCEEDED)
+            raise Exceeded(ORDER_EXCEEDED)
         matrix = checked(scipy.sparse.load_npz(stored(parts)))
     return _reading(matrix)
 

@@ -8,7 +8,7 @@ from math import prod
 from typing import Any
 
 from ..found import Found, counted, refused, within
-from ..limits import COUNT_EXCEEDED, DEPTH_EXCEEDED, MAX_DEPTH, MAX_MATRICES, MAX_ORDER, ORDER_EXCEEDED
+from ..limits import COUNT_EXCEEDED, DEPTH_EXCEEDED, MAX_DEPTH, MAX_MATRICES, MAX_ORDER, ORDER_EXCEEDED, Exceeded
 from .archives import Allowance, intact
 from .arrays import checked, in_array
 
@@ -113,13 +113,13 @@ def _without_objects(body: memoryview, order: str, parts: list[int], depth: int 
     ``parts`` holds the number of elements that the file may still have.
     """
     if depth > MAX_DEPTH:
-        raise ValueError(DEPTH_EXCEEDED)
+        raise Exceeded(DEPTH_EXCEEDED)
     elements = []
     for element in _elements(body, order):
         elements.append(element)
         parts[0] -= 1
         if parts[0] < 0:
-            raise ValueError(COUNT_EXCEEDED)
+            raise Exceeded(COUNT_EXCEEDED)
     if not elements:
         return body
     flags, _ = struct.unpack(f"{order}2I", elements[0][1])
@@ -128,7 +128,7 @@ def _without_objects(body: memoryview, order: str, parts: list[int], depth: int 
         return None
     shape = struct.unpack(f"{order}{min(len(elements[1][1]) // 4, 32)}I", elements[1][1])
     if kind != _SPARSE and prod(shape) > len(body):
-        raise ValueError(ORDER_EXCEEDED) if min(shape) > MAX_ORDER else EOFError("an array is smaller than its shape")
+        raise Exceeded(ORDER_EXCEEDED) if min(shape) > MAX_ORDER else EOFError("an array is smaller than its shape")
     own = {_CELL: 3, _STRUCT: 5, _SPARSE: 6 + bool(flags & 0x800)}.get(kind, 4 + bool(flags & 0x800))
     types = [element[0] for element in elements]
     if len(types) < own or not set(types[:own]) <= _PLAIN_TYPES or not set(types[own:]) <= {_MATRIX}:

@@ -7,7 +7,7 @@ from contextlib import closing
 from typing import Any
 
 from ..found import Found, refused, within
-from ..limits import MAX_ORDER, MAX_TOTAL_ENTRIES, ORDER_EXCEEDED
+from ..limits import MAX_ORDER, MAX_TOTAL_ENTRIES, ORDER_EXCEEDED, Exceeded
 from ..text.cells import SPARE, Numeral, is_numeric
 from ..text.tables.several import in_cells
 from .archives import intact, stored
@@ -51,13 +51,13 @@ def _check(name: str, data: bytes) -> None:
     if "worksheets/" in name:
         rows, cells = data.count(b"row>"), data.count(b"<c ") + data.count(b":c ") + data.count(b"<c>")
     if rows > _LAST_ROW or cells > min(rows * (MAX_ORDER + SPARE), (MAX_ORDER + 100) ** 2):
-        raise ValueError(ORDER_EXCEEDED)
+        raise Exceeded(ORDER_EXCEEDED)
     if data.count(b"<") > 8 * cells + 2 * rows + _LOOSE_TAGS:
-        raise ValueError(f"this workbook has more than {_LOOSE_TAGS:,} tags beside its cells, which is the limit")
+        raise Exceeded(f"this workbook has more than {_LOOSE_TAGS:,} tags beside its cells, which is the limit")
     at = 0
     while rows and 0 <= at < len(data) - 8 * _LOOSE_TAGS:
         if (at := data.rfind(b"row>", at + 1, at + 8 * _LOOSE_TAGS)) < 0:
-            raise ValueError(ORDER_EXCEEDED)
+            raise Exceeded(ORDER_EXCEEDED)
 
 
 def _tables(parts: dict[str, bytes], text: Callable[[Any], str], results: bool) -> dict[str, list[list[str]]]:
@@ -73,7 +73,7 @@ def _tables(parts: dict[str, bytes], text: Callable[[Any], str], results: bool) 
             for row in sheet.iter_rows():
                 room -= len(row) + 4
                 if room < 0 or len(rows) > _LAST_ROW:
-                    raise ValueError(f"the sheets have more than {MAX_TOTAL_ENTRIES:,} cells, which is the limit")
+                    raise Exceeded(f"the sheets have more than {MAX_TOTAL_ENTRIES:,} cells, which is the limit")
                 rows.append(list(map(text, row)))
     return tables
 

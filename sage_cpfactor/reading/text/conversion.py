@@ -11,8 +11,8 @@ from ..entries import entry
 from ..found import Reading
 from ..numerals import short_rationals, significant_digits
 from ..values import Rounding, average_noise, rounding_note, zero_matrix
+from .cell_grid import Grid, fault, position, refuse_ellipsis
 from .cells import DOTS, STARS
-from .grid import Grid, fault, position, refuse_ellipsis
 
 _FLOAT_DIGITS = range(15, 22)  # from a spreadsheet's 15 digits to printf's longest usual formats
 _FLOAT_BITS = 49  # what 15 digits hold
@@ -24,11 +24,15 @@ _SYMMETRIC = re.compile(r"(?:\\\w+\{)?sym[a-z]*\.?\}?", re.IGNORECASE)
 _MOST_KNOWN = 100_000  # spellings whose values are kept
 
 
+class Asymmetric(ValueError):
+    """The cells are a square of numbers, but two that face each other differ."""
+
+
 class _Numbers:
     """The conversion of the cells of one grid, and what it learns about their size and their rounding."""
 
     def __init__(self, grid: Grid) -> None:
-        self.rounded: tuple[int, int] | None = None  # the place of a float that was probably rounded
+        self.printed_float: tuple[int, int] | None = None  # the place of a float that was probably rounded
         self.places: int | None = None  # after the point, in the first row that has one
         self.irrational: dict[tuple[int, int], Number] = {}
         self.arithmetic = Arithmetic()
@@ -51,8 +55,8 @@ class _Numbers:
             values = [self._value(i, j) for j in range(first, first + len(cells))]
         if self.places is None and "." in joined and (decimals := [x for x in _DECIMAL.findall(joined) if x != "."]):
             self.places = places_in(decimals)
-        if not self.rounded and "." in joined and _LONG.search(joined):
-            self.rounded = next(((i, first + k) for k, x in enumerate(numerals) if _is_printed_float(x)), None)
+        if not self.printed_float and "." in joined and _LONG.search(joined):
+            self.printed_float = next(((i, j) for j, x in enumerate(numerals, first) if _is_printed_float(x)), None)
         return values
 
     def _value(self, i: int, j: int) -> Scalar:
@@ -85,7 +89,7 @@ class _Numbers:
             b = self.irrational.get((j, i))
             if a is not b and not (b and self.arithmetic.equal(a, b)):
                 shown = [f"{self.place(k, m)} is {brief(self._grid.cells[k][m])}" for k, m in ((i, j), (j, i))]
-                raise ValueError(f"{shown[0]} but {shown[1]}: the matrix must be symmetric")
+                raise Asymmetric(f"{shown[0]} but {shown[1]}: the matrix must be symmetric")
 
     def with_irrational(self, A: Matrix) -> Matrix:
         B, convert = zero_matrix(A.nrows(), AA), cache(AA)
@@ -132,15 +136,18 @@ def evaluated(grid: Grid) -> Reading:
             A[i, i] /= 2
     else:
         numbers.check_irrational_symmetry()
-        rounding = Rounding("", "", _FLOAT_BITS) if numbers.rounded else None
-        averaged = average_noise(A, numbers.place, rounding, lambda i, j: "." in grid.spell(grid.cells[i][j]))
+        rounding = Rounding("", "", _FLOAT_BITS) if numbers.printed_float else None
+        try:
+            averaged = average_noise(A, numbers.place, rounding, lambda i, j: "." in grid.spell(grid.cells[i][j]))
+        except ValueError as error:
+            raise Asymmetric(error) from None
     if numbers.irrational:
         A = numbers.with_irrational(A)
     if numbers.places is not None:
         mark_decimal(A, numbers.places)
-    if not numbers.rounded:
+    if not numbers.printed_float:
         return Reading(A, digits=numbers.arithmetic.digits)
-    i, j = numbers.rounded
+    i, j = numbers.printed_float
     text, offset, cell = grid.text, grid.offset(i, j), grid.cells[i][j]
     return Reading(
         A,

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from ..limits import MAX_LINES, ORDER_EXCEEDED
-from .grid import fault
+from .cell_grid import fault
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _MARKS = (

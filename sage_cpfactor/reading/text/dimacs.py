@@ -6,8 +6,8 @@ from functools import partial
 
 from ..found import Found, Reading
 from . import listings
+from .cell_grid import fault
 from .conversion import evaluated
-from .grid import fault
 
 # The problem line of any DIMACS format, or two edges, which could otherwise pass for labelled rows.
 _SIGN = re.compile(r"^ *(?:p[ \t]+(?:edges?|col|clq|cnf|sp|max|min|asn|tw)|e \d+ \d+\ne)[ \t]+\d+[ \t]+\d", re.M)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from ...display import brief
 from ..found import Found
+from .cell_grid import fault, refuse_ellipsis
 from .cells import SPARE, is_title
-from .grid import fault, refuse_ellipsis
 from .surroundings import ASSIGNS, NAME, PROMPT, Factor, check_remarks, factor_lines, name_in
 from .tables import several
 

@@ -7,10 +7,10 @@ from itertools import islice
 
 from ..found import Found, Reading
 from ..limits import MAX_ORDER, ORDER_EXCEEDED
+from .cell_grid import Grid, Row, fault, squared, trimmed
 from .cells import is_word
 from .conversion import evaluated
 from .decoding import blank, replaced
-from .grid import Grid, Row, fault, squared, trimmed
 from .surroundings import Factor, check_lead, check_left_side, check_remarks, check_sentence, scaled
 from .tables.several import one_in_cells
 

@@ -7,9 +7,9 @@ from itertools import islice
 
 from ..found import Found, Reading
 from ..limits import MAX_ORDER, ORDER_EXCEEDED
+from .cell_grid import Grid, entries, fault
 from .conversion import evaluated
 from .gaps import gap
-from .grid import Grid, entries, fault
 from .surroundings import Factor, scaled
 
 Item = tuple[str, str, str, int]  # a row, a column, a value, and where that is

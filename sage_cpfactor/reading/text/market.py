@@ -7,8 +7,8 @@ from itertools import chain, pairwise
 
 from ..found import Found, Reading
 from . import listings
+from .cell_grid import Row, entries, fault
 from .conversion import evaluated
-from .grid import Row, entries, fault
 
 _BANNER = re.compile(r"^[ \t]*%%?MatrixMarket[ \t]+(matrix\b.*)", re.IGNORECASE | re.MULTILINE)
 _LINE = re.compile(r"^[ \t]*([^%#\s][^%#\n]*)", re.MULTILINE)

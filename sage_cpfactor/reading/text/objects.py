@@ -13,10 +13,10 @@ from ...display import brief
 from ..found import Found, Reading, counted, within
 from ..limits import DEPTH_EXCEEDED, MAX_DEPTH, MAX_MATRICES, MAX_ORDER, ORDER_EXCEEDED
 from . import listings
+from .cell_grid import Row, entries, fault, folded, position, squared
 from .cells import Numeral, is_word
 from .conversion import evaluated
 from .decoding import replaced
-from .grid import Row, entries, fault, folded, position, squared
 from .tables.several import in_cells
 
 _START = re.compile(r"""\s*(?:\[\s*)?\{\s*"(?:[^"\\\n]|\\.){0,1000}"\s*:""")

@@ -10,9 +10,9 @@ from ...display import brief
 from ..found import Found, Reading
 from ..limits import MAX_TOTAL_ENTRIES
 from . import listings
+from .cell_grid import Row, fault, folded
 from .conversion import evaluated
 from .decoding import without_comments
-from .grid import Row, fault, folded
 
 _VARIABLE = re.compile(
     r"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)\n((?:[#%] (?:nnz|rows|columns|ndims): .*\n){0,4})", re.MULTILINE

@@ -16,8 +16,8 @@ from ..entries import factor, is_factor
 from ..found import Reading
 from ..scalars import TOO_LARGE
 from ..values import zero_matrix
+from .cell_grid import fault
 from .cells import SPARE
-from .grid import fault
 
 PROMPT = (
     r"(?:(?:sage:|\w{0,9}(?::\d+)?>{1,3}|\?(?= )|i\d+ :|\(%[io]\d+\)|%\d+ =|return\b"

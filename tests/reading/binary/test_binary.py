@@ -164,6 +164,15 @@ def test_a_number_in_a_sheet_does_not_show_the_decimal_mark_of_its_text(saved):
         read_matrix(saved(workbook(Sheet=[[0.5, 0], [0, "7,125"]])))
 
 
+def test_only_an_averaged_matrix_warns_again(saved):
+    thirds = INTEGERS / 3
+    noisy = thirds + np.array([[0, 1e-16], [0, 0]])
+    for last in (noisy, scipy.sparse.csc_matrix(noisy)):
+        with pytest.warns(RoundedInputWarning) as caught:
+            read_matrices(saved(written(scipy.io.savemat, {"A": thirds, "B": thirds, "C": last})))
+        assert ["averaged" in str(warning.message) for warning in caught] == [False, True]
+
+
 def with_formula(cell, settings):
     """B in a workbook with this XML for its cell A2, and with these attributes of its calculation."""
     data = edited(workbook(Sheet=INTEGERS.tolist()), b'<c r="A2" t="n"><v>1</v></c>', cell.encode())
@@ -251,8 +260,9 @@ REFUSED = {
 
 @pytest.mark.parametrize("message", REFUSED)
 def test_a_refusal_names_the_cause(saved, message):
-    with pytest.raises(ValueError, match=f"file: .*(?:{message})"):
+    with pytest.raises(ValueError, match=f"file: .*(?:{message})") as caught:
         read_matrix(saved(REFUSED[message]))
+    assert ("damaged" in str(caught.value)) == ("damaged" in message)
 
 
 def test_nothing_is_unpickled(saved, tmp_path):

@@ -9,7 +9,7 @@ from sage_cpfactor._sage import QQ, ZZ, matrix
 from sage_cpfactor.reading import limits
 from sage_cpfactor.reading.limits import MAX_FILE_BYTES
 from sage_cpfactor.reading.sources import of_stream
-from sage_cpfactor.reading.text import forms
+from sage_cpfactor.reading.text import recognition
 
 TEXT = "Größen\n;é;ü\né;1,5;\u20132\nü;\u20132;\xa03\n"
 
@@ -109,7 +109,7 @@ def test_limits(text, message):
 @pytest.mark.parametrize(("unit", "message"), [("\n1", "lines"), ("1 ", "words"), ("[", "brackets"), (" ", "gap")])
 def test_bulk_is_refused_before_any_form_is_tried(monkeypatch, unit, message):
     for name, most in (("MAX_RUN", 100), ("MAX_LINES", 500), ("MAX_WORDS", 1000)):
-        monkeypatch.setattr(forms, name, most)
+        monkeypatch.setattr(recognition, name, most)
     with pytest.raises(ValueError, match=f"more than .*{message}"):
         parse_matrix(unit * 3000)
 

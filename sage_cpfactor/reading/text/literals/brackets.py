@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from ...limits import MAX_DEPTH, MAX_LINES, MAX_NESTING, ORDER_EXCEEDED
-from ..grid import fault
+from ..cell_grid import fault
 
 Span = tuple[int, int]
 

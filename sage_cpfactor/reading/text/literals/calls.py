@@ -4,8 +4,8 @@ import re
 from typing import NamedTuple
 
 from ....display import brief
+from ..cell_grid import fault
 from ..cells import is_total, plain_label
-from ..grid import fault
 
 _MODULE = r"(?:\w{1,10}(?:\.|::)){0,2}"
 _TYPE = r"(?:Float\d\d|U?Int\d*|Big(?:Int|Float)|Rational\{\w+\}|Real|Any)"

@@ -12,9 +12,9 @@ from ....display import brief
 from ... import limits
 from ...found import Found, Reading
 from .. import listings
+from ..cell_grid import Row, entries, fault, is_shaped, refuse_ellipsis, squared, trimmed
 from ..cells import between_commas, between_spaces, is_word
 from ..conversion import evaluated
-from ..grid import Row, entries, fault, is_shaped, refuse_ellipsis, squared, trimmed
 from ..surroundings import Factor, scaled
 from ..tables.several import one_in_cells
 from . import calls

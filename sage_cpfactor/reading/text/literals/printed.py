@@ -3,7 +3,7 @@
 import re
 
 from ...limits import MAX_MATRICES, ORDER_EXCEEDED
-from ..grid import Row, fault, is_shaped
+from ..cell_grid import Row, fault, is_shaped
 from .brackets import LIST, Brackets, Span
 from .expressions import Expressions, Value
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from ....display import brief
 from ...found import Found, refused, within
 from ...limits import MAX_DIGITS
+from ..cell_grid import fault
 from ..decoding import replaced
 from ..gaps import Gap, gap
-from ..grid import fault
 from ..surroundings import ASSIGNS, NAME, PROMPT, Factor, check_remarks, check_sentence
 from . import calls, printed
 from .brackets import LIST, Span

@@ -4,8 +4,8 @@ from collections import Counter
 
 from ....display import brief
 from ...limits import MAX_ORDER, ORDER_EXCEEDED
+from ..cell_grid import Grid, Row, fault
 from ..cells import is_numeric, is_word, plain_label
-from ..grid import Grid, Row, fault
 from ..surroundings import check_remarks
 
 _HEADING_LINES = 5  # how far above the first entries a heading may be

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from ....display import brief
 from ...entries import is_factor
 from ...limits import MAX_ORDER, ORDER_EXCEEDED
+from ..cell_grid import Row, check_order, entries, fault, misshapen
 from ..cells import DOTS, STARS, census, is_label, is_title, is_word
-from ..grid import Row, check_order, entries, fault, misshapen
 from ..surroundings import PARAMETER
 from .labels import contradiction
 

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterator
 
 from ....display import brief
-from ..grid import Grid
+from ..cell_grid import Grid
 
 _POINT = re.compile(r"[+-]?[1-9]\d{0,2}([ ',])\d{3}(?:\1\d{3})*(?:\.\d*)?")
 _COMMA = re.compile(r"[+-]?[1-9]\d{0,2}([ '.])\d{3}(?:\1\d{3})*(?:,\d*)?(?: ?%)?")

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 from ...found import Found, Reading, relocated
 from ...limits import COUNT_EXCEEDED, MAX_MATRICES, MAX_ORDER
+from ..cell_grid import Row, fault, position
 from ..cells import SPARE, Numeral, census, is_numeric
+from ..conversion import Asymmetric
 from ..decoding import blank, normalized
-from ..grid import Row, fault, position
 from ..surroundings import PROMPT, factor_lines, name_in
 from . import single, wrapping
 from .marks import padded
@@ -127,7 +128,7 @@ def _is_matrix(table: Found) -> bool:
     try:
         return bool(table.read().matrix.nrows() > 1)
     except ValueError as error:
-        return str(error).endswith("must be symmetric")
+        return isinstance(error, Asymmetric)
 
 
 def _width(line: str) -> int:

@@ -11,10 +11,10 @@ from ...._sage import AA, QQ
 from ....display import brief
 from ...found import Reading
 from ...limits import MAX_ORDER, ORDER_EXCEEDED
+from ..cell_grid import Grid, Row, fault, folded, position, refuse_ellipsis, squared, trimmed
 from ..cells import SPARE, between_commas, between_spaces, is_word
 from ..conversion import evaluated
 from ..decoding import replaced
-from ..grid import Grid, Row, fault, folded, position, refuse_ellipsis, squared, trimmed
 from ..surroundings import ASSIGNS, NAME, Factor, check_remarks, factor_lines, scaled
 from . import labels, totals
 from .layout import blocks

@@ -8,9 +8,9 @@ from ...._sage import QQ, Matrix
 from ...arithmetic import Arithmetic
 from ...digits import places_in
 from ...entries import entry
+from ..cell_grid import Row, fault
 from ..cells import is_numeric, is_total
 from ..decoding import replaced
-from ..grid import Row, fault
 
 _TWO_WORDS = re.compile(r"\b(?:grand|row|col(?:umn)?)( )(?:total|sum)s?\b", re.IGNORECASE)
 _DECIMAL = re.compile(r"([-+]?\d{0,99}[.,]?\d{1,99}(?:[eE][-+]?\d\d?)?)(?: ?%)?")

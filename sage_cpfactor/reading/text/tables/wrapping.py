@@ -9,8 +9,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from ...limits import MAX_LINES, MAX_ORDER
+from ..cell_grid import fault
 from ..cells import SPARE, is_label
-from ..grid import fault
 
 _COLUMNS = re.compile(r"^[ \t]*Columns? (\d{1,9})(?: (?:through|to|and) (\d{1,9}))?:?[ \t]*$", re.MULTILINE)
 _LINE = re.compile(r"^[ \t]*\S.*", re.MULTILINE)

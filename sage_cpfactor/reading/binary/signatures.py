@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from ..found import Found, counted, refused, within
-from ..text.forms import in_encoded_text
+from ..text.recognition import in_encoded_text
 from . import arrays, matlab, workbooks
 from .archives import Allowance, gunzipped, members
 
