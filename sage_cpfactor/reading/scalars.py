@@ -84,9 +84,30 @@ def _is_plain(value: Any, kind: type) -> bool:
     return isinstance(value, kind) and not isinstance(value, SageObject) and not is_numpy(value, "timedelta64")
 
 
+def is_polynomial(value: Any) -> bool:
+    """Whether this is one of Sage's polynomials, in any number of variables, or a quotient of two."""
+    return isinstance(value, SageObject) and (hasattr(value, "constant_coefficient") or _is_quotient(value))
+
+
+def _is_quotient(value: Any) -> bool:
+    return type(value).__name__.startswith("FractionFieldElement")
+
+
+def _constant(polynomial: Any) -> Any:
+    if _is_quotient(polynomial):
+        return _constant(polynomial.numerator()) / _constant(polynomial.denominator())
+    if not is_polynomial(polynomial):
+        return polynomial
+    if not polynomial.is_constant():
+        raise Refused(f"{_NOT_A_NUMBER}: substitute numbers for its variables, as in A.subs(x=1)", TypeError)
+    return _constant(polynomial.constant_coefficient())
+
+
 def _unwrapped(value: Any) -> Any:
     """The plainer number that ``value`` holds, or else ``value`` itself."""
     name = type(value).__name__
+    if is_polynomial(value):
+        return _constant(value)
     if name.startswith("RealDoubleElement"):
         return float(value)
     if name == "mpfr":  # gmpy2
@@ -116,6 +137,7 @@ def algebraic(value: Any, limited: bool) -> Scalar:
         return algebraic(_from_sympy(value), limited)
     if isinstance(value, MatrixBase):
         raise Refused(_NOT_A_NUMBER, TypeError)
+    value = _constant(value)
     ring = value.parent()
     if ring.characteristic():
         raise Refused(f" is {{}} in {ring}, which is not a real number: lift it to ZZ first", TypeError)

@@ -8,7 +8,7 @@ from itertools import islice
 from os import PathLike
 from typing import Any, NamedTuple
 
-from .._sage import QQ, ZZ, Matrix, MatrixBase, MatrixSpace, Scalar
+from .._sage import QQ, ZZ, Matrix, MatrixBase, MatrixSpace, SageObject, Scalar
 from ..algebra.embeddings import common_field, into
 from ..algebra.matrices import frozen
 from ..display import brief
@@ -19,10 +19,17 @@ from ..runtime.signals import unshielded_items
 from .digits import copy_mark, mark_decimal, places_in
 from .limits import MAX_ORDER, ORDER_EXCEEDED
 from .numerals import is_numpy, looks_rounded, short_rationals
-from .scalars import INTEGER, RATIONAL, TOO_LARGE, Refused, algebraic, converted, is_quick
+from .scalars import INTEGER, RATIONAL, TOO_LARGE, Refused, algebraic, converted, is_polynomial, is_quick
 
 _AT_ONCE = 300  # up to this order, Sage converts a whole matrix in a small part of a second
 _NOISE_BITS = 4  # how many last bits of a float the rounding of a computation may have changed
+# What is no matrix but has several, by the name of its class: not every Sage has these classes to import.
+_WHICH_MATRIX = {
+    "Graph": "G.adjacency_matrix(), or G.adjacency_matrix() + k to put k on its diagonal",
+    "DiGraph": "a symmetric one, such as G.to_undirected().adjacency_matrix()",
+    "QuadraticForm": "Q.Gram_matrix_rational(), the A with Q(x) = x*A*x. Its Hessian Q.matrix() is 2*A",
+    "BinaryQF": "matrix([[a, b/2], [b/2, c]]) for the form a*x^2 + b*x*y + c*y^2",
+}
 
 
 class RoundedInputWarning(UserWarning):
@@ -193,6 +200,9 @@ def _rows(value: Any, spend: Callable[[], None]) -> tuple[int, Iterable[Sequence
         raise TypeError(
             f"expected a matrix, not {brief(repr(value))}: use parse_matrix for text, or read_matrix for a file"
         )
+    for kind in type(value).__mro__ if isinstance(value, SageObject) else ():
+        if advice := _WHICH_MATRIX.get(kind.__name__):
+            raise TypeError(f"expected a matrix, not a {kind.__name__}: pass {advice}")
     if isinstance(value, MatrixBase):
         n = value.nrows()
         return n, ([value[i, j] for j in range(n)] for i in range(n))
@@ -224,9 +234,9 @@ def _array_row(row: Any) -> Any:
 
 def _items(value: Any, expected: str) -> list[Any]:
     try:
-        # Sage's rationals and number field elements iterate over their coordinates.
+        # Sage's rationals and number field elements iterate over their coordinates, and polynomials do too.
         scalar = isinstance(value, numbers.Number) or (hasattr(value, "minpoly") and not hasattr(value, "__len__"))
-        if scalar or isinstance(value, str | bytes | Mapping | Set):
+        if scalar or is_polynomial(value) or isinstance(value, str | bytes | Mapping | Set):
             raise TypeError
         iterator = iter(value)
     except TypeError:

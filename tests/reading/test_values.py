@@ -60,6 +60,53 @@ def test_the_original_stays_mutable_and_apart(ring, n):
     assert matrix(QQ, n, n, 2) == A
 
 
+@pytest.mark.parametrize("names", ["x", "x,y"])
+@pytest.mark.parametrize(
+    ("ring", "entry"),
+    [(ZZ, 3), (QQ, QQ("1/3")), (RDF, 0.1), (AA, AA(2).sqrt()), (CUBIC, CUBIC.gen()), (QQ["t"], QQ("1/3"))],
+    ids=lambda value: str(value)[:10],
+)
+def test_constant_polynomials_are_numbers(ring, entry, names):
+    rows = [[2, entry], [entry, 0]]
+    for polynomials in (ring[names], ring[names].fraction_field()):
+        assert symmetric_matrix(matrix(polynomials, rows)) == symmetric_matrix(rows)
+        assert exact_number(polynomials(entry), "c") == exact_number(entry, "c")
+        with pytest.raises(TypeError, match=r"entry \(1, 1\) is .*x.*: substitute numbers for its variables"):
+            symmetric_matrix(matrix(polynomials, [[1, 0], [0, polynomials.gen(0) + 1]]))
+
+
+def test_a_denominator_counts_and_a_polynomial_is_no_row():
+    assert exact_number(ZZ["x"].fraction_field()(2, 6), "c") == QQ("1/3")
+    with pytest.raises(TypeError, match="1/x, which is not a real number"):
+        symmetric_matrix([[1 / X]])
+    with pytest.raises(TypeError, match="row 0 must be a list of numbers"):
+        symmetric_matrix([X + 2, 3 * X + 1])
+
+
+@pytest.mark.parametrize(
+    ("module", "make", "advice", "rows"),
+    [
+        ("graphs.graph", lambda m: m.Graph([(0, 1)]), "G.adjacency_matrix()", [[0, 1], [1, 0]]),
+        ("graphs.graph", lambda m: m.Graph([(0, 1)]), "G.adjacency_matrix() + k", [[2, 1], [1, 2]]),
+        ("graphs.digraph", lambda m: m.DiGraph([(0, 1)]), "G.to_undirected().adjacency_matrix()", [[0, 1], [1, 0]]),
+        (
+            "quadratic_forms.quadratic_form",
+            lambda m: m.QuadraticForm(ZZ, 2, [2, 2, 3]),
+            "Q.Gram_matrix_rational()",
+            ROWS,
+        ),
+        ("quadratic_forms.binary_qf", lambda m: m.BinaryQF(2, 2, 3), "matrix([[a, b/2], [b/2, c]])", ROWS),
+    ],
+)
+def test_a_graph_or_a_form_is_told_which_matrix_to_pass(module, make, advice, rows):
+    value = make(pytest.importorskip(f"sage.{module}"))
+    with pytest.raises(TypeError, match=f"not a {type(value).__name__}: pass") as caught:
+        is_completely_positive(value)
+    assert advice in str(caught.value)
+    names = {"G": value, "Q": value, "matrix": matrix, "k": 2, "a": 2, "b": ZZ(2), "c": 3}
+    assert symmetric_matrix(eval(advice, names)) == matrix(rows)
+
+
 def test_a_perfect_matrix_stands_for_its_matrix():
     P = CopPerfectMatrix.initial(3)
     assert symmetric_matrix(P) == P.matrix()
