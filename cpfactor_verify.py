@@ -11,7 +11,7 @@ from __future__ import annotations
 import json
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from math import gcd, lcm
 from operator import mul
@@ -24,15 +24,33 @@ class Invalid(Exception):
     """The file is well formed, but is no proof."""
 
 
+class Malformed(ValueError):
+    """The file is not a rational certificate."""
+
+
 def require(holds: Any, otherwise: str) -> None:
     if not holds:
         raise Invalid(otherwise)
 
 
-def listed(value: Any, kind: type = object) -> list[Any]:
+def member(value: Any, key: str) -> Any:
+    if not isinstance(value, dict) or key not in value:
+        raise Malformed(f'"{key}" is missing')
+    return value[key]
+
+
+def listed(value: Any, kind: type = object, length: int | None = None) -> list[Any]:
     if not isinstance(value, list) or (kind is not object and set(map(type, value)) - {kind}):
-        raise ValueError("a list is missing, or holds the wrong kind of thing")
+        raise Malformed("a list is missing, or holds the wrong kind of thing")
+    if length not in (None, len(value)):
+        raise Malformed(f"a list has {len(value)} entries, and not {length}")
     return value
+
+
+def distinct(indices: Any) -> set[int]:
+    found = set(listed(indices, int))
+    require(len(found) == len(indices), "an index is named twice")
+    return found
 
 
 def whole(digits: str) -> int:
@@ -45,18 +63,16 @@ def whole(digits: str) -> int:
 
 def numbers(texts: Any) -> list[Any]:
     joined = "".join(listed(texts, str))
-    if joined.isascii() and joined.isdigit() and max(map(len, texts)) <= 600:  # the usual case, at speed
+    if joined.isascii() and joined.isdigit() and all(texts) and max(map(len, texts)) <= 600:  # the usual case, at speed
         return list(map(int, texts))
-    if not all(re.fullmatch(r"-?[0-9]+(/[0-9]+)?", x) for x in texts):
-        raise ValueError('numbers must be strings such as "-3/7"')
+    if not all(re.fullmatch(r"-?[0-9]+(/0*[1-9][0-9]*)?", x) for x in texts):
+        raise Malformed('numbers must be strings such as "-3/7"')
     return [Fraction(*map(whole, x.split("/"))) if "/" in x else whole(x) for x in texts]
 
 
 def integers(table: Any, width: int) -> tuple[list[list[int]], int]:
     """Rows of exact numbers, times their common denominator; and that denominator."""
-    rows = list(map(numbers, listed(table)))
-    if any(len(row) != width for row in rows):
-        raise ValueError(f"a row or a vector does not have {width} entries")
+    rows = [numbers(listed(row, length=width)) for row in listed(table)]
     scale = lcm(*{x.denominator for row in rows for x in row})
     return [[int(x * scale) for x in row] for row in rows], scale
 
@@ -71,25 +87,27 @@ def symmetric(triangle: list[list[Any]]) -> list[list[Any]]:
 
 def sum_of_terms(terms: Any, n: int) -> tuple[list[list[int]], int]:
     """The sum of the c v v^T, which must have c > 0 and v >= 0, and its denominator."""
-    weights = numbers([term["coefficient"] for term in listed(terms)])
-    vectors, vector_scale = integers([term["vector"] for term in terms], n)
-    groups: dict[Any, list[list[int]]] = {}
-    for c, v in zip(weights, vectors):
+    groups: dict[tuple[Any, int], list[list[int]]] = {}
+    for term in listed(terms):
+        (c,), ((v,), denominator) = numbers([member(term, "coefficient")]), integers([member(term, "vector")], n)
         require(c > 0 and min(v, default=0) >= 0, "a coefficient is not positive, or a vector has a negative entry")
-        groups.setdefault(c, []).append(v)
+        # All entries of a group get as much room as the longest, so only vectors of like lengths share one.
+        length_class = (max(v, default=0).bit_length() // 64).bit_length()
+        groups.setdefault((c if denominator == 1 else Fraction(c, denominator**2), length_class), []).append(v)
+    denominators = {c.denominator for c, _ in groups}
     total, scale = [[0] * (i + 1) for i in range(n)], 1
-    longest = max((c.denominator.bit_length() for c in groups), default=0)
-    for c, group in groups.items():
+    longest = max(denominators, default=0).bit_length()
+    for (c, _), group in groups.items():
         if scale % c.denominator:
             # In lowest terms, long sums stay short. Otherwise it is cheaper to widen the scale for all terms at once.
             common = gcd(scale, *(x for row in total for x in row))
-            wider = lcm(scale // common, *({c.denominator} if longest > 200 else {d.denominator for d in groups}))
+            wider = lcm(scale // common, *({c.denominator} if longest > 200 else denominators))
             times = wider // (scale // common)
             total, scale = [[x and x // common * times for x in row] for row in total], wider
         weight = c.numerator * (scale // c.denominator)
         for i, j, x in products(group, n):
             total[i][j] += weight * x
-    return symmetric(total), scale * vector_scale**2
+    return symmetric(total), scale
 
 
 def products(vectors: list[list[int]], n: int) -> Iterator[tuple[int, int, int]]:
@@ -162,7 +180,7 @@ class Case(NamedTuple):
         return start.keeping([j for j, index in enumerate(start.live) if index in indices])
 
     def places(self, indices: Any) -> list[int]:
-        require(set(listed(indices, int)) <= set(self.live), "an index is not live")
+        require(distinct(indices) <= set(self.live), "an index is not live")
         return [self.live.index(index) for index in indices]
 
     def clash(self, i: int, j: int) -> bool:
@@ -172,8 +190,8 @@ class Case(NamedTuple):
 
 def check_semidefinite(case: Case, unit: Fraction, step: Any) -> None:
     """The matrix is ``unit`` times C. Scaled, and less a nonnegative matrix, it must be a semidefinite P."""
-    (times,), scale, n = numbers([step["times"]]), numbers(step["scale"]), len(case.live)
-    N, kernel, L = (list(map(numbers, listed(step[key]))) for key in ("subtract", "kernel", "factor"))
+    (times,), scale, n = numbers([member(step, "times")]), numbers(member(step, "scale")), len(case.live)
+    N, kernel, L = (list(map(numbers, listed(member(step, key)))) for key in ("subtract", "kernel", "factor"))
     require(len(scale) == n and min(times, *scale) > 0, "each index needs a positive scale")
     require([len(row) for row in N] == list(range(1, n + 1)), "what is subtracted has the wrong shape")
     require(all(min(row) >= 0 for row in N), "a negative number is subtracted")
@@ -181,11 +199,10 @@ def check_semidefinite(case: Case, unit: Fraction, step: Any) -> None:
     P = symmetric([[left[i] * scale[j] * case.C[i][j] - x for j, x in enumerate(row)] for i, row in enumerate(N)])
     common = lcm(*{x.denominator for row in P for x in row})
     P = [[x.numerator * (common // x.denominator) for x in row] for row in P]
-    require(
-        all(len(x) == n and any(x) and not any(dot(row, x) for row in P) for x in kernel), "a kernel vector is none"
-    )
+    require(all(len(x) == n and any(x) for x in kernel), "a kernel vector is zero, or has the wrong length")
     rest = case.others([max(i for i in range(n) if x[i]) for x in kernel])
     require(len(rest) == n - len(kernel) == len(L), "the kernel and the factor do not share out the indices")
+    require(not any(dot(row, x) for x in kernel for row in P), "a vector is not in the kernel")
     R = symmetric([[P[i][j] - common * dot(L[a], v) for j, v in zip(rest, L[: a + 1])] for a, i in enumerate(rest)])
     require(all(2 * row[i] >= sum(map(abs, row)) for i, row in enumerate(R)), "P - L L^T is not diagonally dominant")
 
@@ -193,8 +210,8 @@ def check_semidefinite(case: Case, unit: Fraction, step: Any) -> None:
 def check_cliques(case: Case, step: Any) -> None:
     """C must be copositive on sets of weight at most 1, and each heavier set must hold two indices that clash."""
     C, n = case.C, len(case.live)
-    require(len(listed(step["weights"])) == n, "each index needs a weight")
-    (w,), one = integers([step["weights"]], n)
+    require(len(listed(member(step, "weights"))) == n, "each index needs a weight")
+    (w,), one = integers([member(step, "weights")], n)
     require(all(0 <= w[i] < one and C[i][i] > 0 for i in range(n)), "a weight or a diagonal entry is out of range")
     for i, j in [(a, b) for a in range(n) for b in range(a) if C[a][b] < 0]:
         require(
@@ -202,21 +219,20 @@ def check_cliques(case: Case, step: Any) -> None:
         )
     weight, live = dict(zip(case.live, w)), set(case.live)
     friends = {case.live[i]: {case.live[j] for j in range(n) if j != i and not case.clash(i, j)} for i in range(n)}
-    pending = [(set(live), one)]  # the indices that may join a set without clashes, and the weight that they may add
-    for node in listed(step["tree"]):
-        require(
-            pending and listed(node) and all(live.issuperset(listed(x, int)) for x in node), "a colouring is astray"
-        )
-        (candidates, room), (branches, *colours), later = pending.pop(), node, []
-        for v in branches:
-            candidates.discard(v)
-            later.append((candidates & friends[v], room - weight[v]))
-        pending += reversed(later)
+    # A node's candidates may join a set without clashes, and its room is the weight that they may add.
+    pending: list[tuple[set[int], int, int | None]] = [(set(live), one, None)]  # those of a parent, and its branch
+    for node in listed(member(step, "tree")):
+        require(pending and listed(node) and all(distinct(x) <= live for x in node), "a colouring is astray")
+        (candidates, room, branch), (branches, *colours) = pending.pop(), node
+        if branch is not None:
+            candidates.remove(branch)  # for its later siblings too, which share this set
+            candidates, room = candidates & friends[branch], room - weight[branch]
+        require(candidates.issuperset(branches), "a branch is not a candidate")
+        pending += [(candidates, room, v) for v in reversed(branches)]
         require(all(friends[v].isdisjoint(colour) for colour in colours for v in colour), "a colour does not clash")
-        require(not candidates.difference(*colours), "an index has no colour")
-        require(
-            sum(max((weight[v] for v in colour), default=0) for colour in colours) <= room, "a set may be too heavy"
-        )
+        require(not candidates.difference(*node), "an index has no colour")
+        heaviest = sum(max((weight[v] for v in colour), default=0) for colour in colours)
+        require(heaviest <= room, "a set may be too heavy")
     require(not pending, "the colourings end too soon")
 
 
@@ -227,23 +243,26 @@ def after(case: Case, unit: Fraction, step: Any) -> list[Case]:
         rest = case.keeping(case.others([k]))
         case = case.keeping([j for j in range(len(case.live)) if not case.clash(k, j)])
         return [case.choosing(case.live.index(step)), rest]
-    if step["rule"] == "split":
-        part = sorted(set(case.places(step["part"])))
+    rule = member(step, "rule")
+    if rule == "split":
+        part = sorted(case.places(member(step, "part")))
         rest_places = case.others(part)
+        require(part and rest_places, "one of the two parts is empty")
         require(all(case.C[i][j] >= 0 for i in part for j in rest_places), "a negative entry joins the two parts")
         return [case.keeping(part), case.keeping(rest_places)]
-    if step["rule"] == "eliminate":
+    if rule == "eliminate":
         case = case.unchosen()
-        for index in listed(step["block"]):
+        require(listed(member(step, "block")), "the block is empty")
+        for index in step["block"]:
             case = case.choosing(*case.places([index]))._replace(chosen=[], U=[], start=None)
         return [case]
-    if step["rule"] == "semidefinite":
+    if rule == "semidefinite":
         case = case.unchosen()
         check_semidefinite(case, unit / case.D, step)
-    elif step["rule"] == "cliques":
+    elif rule == "cliques":
         check_cliques(case, step)
     else:
-        raise ValueError("a step has an unknown rule")
+        raise Malformed("a step has an unknown rule")
     return []
 
 
@@ -256,7 +275,7 @@ def count(value: Any) -> int:
 def check_copositive(B: list[list[int]], scale: int, proof: list[Any] | None, visit: Any = id) -> None:
     """Follow the proof for B/scale. An old witness has none: then branch on each index, which may take very long."""
     if count(proof) > MOST_NUMBERS:
-        raise ValueError(f"the proof has more than {MOST_NUMBERS:,} numbers, which is the limit")
+        raise Malformed(f"the proof has more than {MOST_NUMBERS:,} numbers, which is the limit")
     content = gcd(*(x for row in B for x in row)) or 1
     pending = [Case([], list(range(len(B))), [], [[x // content for x in row] for row in B], 1, None)]
     steps = (proof or [])[::-1]
@@ -272,8 +291,8 @@ def check_copositive(B: list[list[int]], scale: int, proof: list[Any] | None, vi
 
 
 def places_below(n: int, value: Any, length: int | None = None) -> list[int]:
-    if not all(0 <= i < n for i in listed(value, int)) or length not in (None, len(value)):
-        raise ValueError("an index is missing, or is out of range")
+    if not all(0 <= i < n for i in listed(value, int, length)):
+        raise Malformed("an index is out of range")
     return list(value)
 
 
@@ -293,11 +312,13 @@ def is_nonsingular(M: list[list[int]], prime: int = 0) -> bool:
     return True
 
 
-def check_apart(groups: list[list[Any]], near: list[set[int]]) -> None:
+def check_apart(groups: Iterable[list[Any]], near: list[set[int]]) -> None:
     """No clique may hold edges of two groups. A loop is an edge, and each vertex is near itself."""
     owners: list[dict[int, int]] = [{} for _ in near]
-    edges = [(k, a, b) for k, group in enumerate(groups) for a, b in group]
-    require(all(owners[a].setdefault(b, k) == k for k, a, b in edges), "one term could be counted twice")
+    edges = []
+    for k, group in enumerate(groups):
+        require(all(owners[a].setdefault(b, k) == k for a, b in group), "one term could be counted twice")
+        edges += [(k, a, b) for a, b in group]
     for k, a, b in edges:
         common = near[a] & near[b]
         require(
@@ -307,8 +328,8 @@ def check_apart(groups: list[list[Any]], near: list[set[int]]) -> None:
 
 def check_zeros(A: list[list[int]], part: Any) -> None:
     """Each vector of a factorization is a sum of minimal zeros of W, which are joined in pairs."""
-    n, zeros = len(A), []
-    W, scale = integers(part["witness"], n)
+    n, found = len(A), set()
+    W, scale = integers(member(part, "witness"), n)
     require(len(W) == n and [list(column) for column in zip(*W)] == W, "W is not symmetric")
     require(sum(map(dot, W, A)) == 0, "<W, A> is not zero")
 
@@ -316,57 +337,62 @@ def check_zeros(A: list[list[int]], part: Any) -> None:
         for j, index in enumerate(case.live):
             if case.C[j][j] == 0 and all(row[j] > 0 for row in case.U):
                 u = {index: case.D} | {i: row[j] for i, row in zip(case.chosen, case.U)}
-                zeros.append(tuple(u.get(i, 0) // gcd(*u.values()) for i in range(n)))
+                found.add(tuple(u.get(i, 0) // gcd(*u.values()) for i in range(n)))
 
-    check_copositive(W, scale, listed(part["proof"], int), collect)
-    zeros = list(set(zeros))
+    check_copositive(W, scale, listed(member(part, "proof"), int), collect)
+    zeros = list(found)
     near = [{b for b, v in enumerate(zeros) if not dot(Wu, v)} for Wu in ([dot(row, u) for row in W] for u in zeros)]
-    joined, groups = [(a, b, zeros[a], zeros[b]) for a, others in enumerate(near) for b in others if a <= b], []
-    for form in listed(part["forms"]):
-        entries = [(*places_below(n, [i, j]), *numbers([y])) for i, j, y in listed(form, list)]
-        require(sum(y * A[i][j] for i, j, y in entries) > 0, "a form is not positive at the matrix")
-        groups.append(
-            [(a, b) for a, b, u, v in joined if sum(y * (u[i] * v[j] + u[j] * v[i]) for i, j, y in entries) > 0]
-        )
-    check_apart(groups, near)
+    joined = [(a, b, zeros[a], zeros[b]) for a, others in enumerate(near) for b in others if a <= b]
+
+    def positive_pairs(entries: Any) -> list[tuple[int, int]]:
+        form: dict[tuple[int, int], Any] = {}  # the entries at one place are added up
+        for entry in listed(entries):
+            (i, j), (y,) = places_below(n, listed(entry, length=3)[:2]), numbers(entry[2:])
+            form[i, j] = form.get((i, j), 0) + y
+        require(sum(y * A[i][j] for (i, j), y in form.items()) > 0, "a form is not positive at the matrix")
+        return [
+            (a, b) for a, b, u, v in joined if sum(y * (u[i] * v[j] + u[j] * v[i]) for (i, j), y in form.items()) > 0
+        ]
+
+    check_apart(map(positive_pairs, listed(member(part, "forms"))), near)
 
 
 def least_terms(A: list[list[int]], parts: Any) -> int:
     """No term serves two parts, so their bounds add up."""
     reached, total = set[int](), 0
     for part in listed(parts):
-        indices = places_below(len(A), part["indices"])
-        require(reached.isdisjoint(indices), "two parts meet, or an entry joins them")
+        rule, indices = member(part, "rule"), places_below(len(A), member(part, "indices"))
+        require(reached.isdisjoint(distinct(indices)), "two parts meet, or an entry joins them")
         reached.update(indices, (j for i in indices for j, x in enumerate(A[i]) if x))
         M = [[A[i][j] for j in indices] for i in indices]
-        if part["rule"] == "schur":  # as few terms as indices I would add up to A[:, I] A[I, I]^-1 A[I, :]
-            (j, k), x = places_below(len(A), part["entry"], 2), numbers(part["solution"])
+        if rule == "schur":  # as few terms as indices I would add up to A[:, I] A[I, I]^-1 A[I, :]
+            (j, k), x = places_below(len(A), member(part, "entry"), 2), numbers(member(part, "solution"))
             require(
                 len(x) == len(M) and all(dot(row, x) == A[i][k] for i, row in zip(indices, M)), "a solution is none"
             )
             require(not 0 <= dot((A[j][i] for i in indices), x) <= A[j][k], "an entry leaves room for fewer terms")
             total += 1
-        if part["rule"] in ("rank", "schur"):
+        if rule in ("rank", "schur"):
             require(is_nonsingular(M, 2**61 - 1) or is_nonsingular(M), "a part is singular")
             total += len(M)
-        elif part["rule"] == "edges":
-            edges = [places_below(len(M), edge, 2) for edge in listed(part["edges"])]
+        elif rule == "edges":
+            edges = [places_below(len(M), edge, 2) for edge in listed(member(part, "edges"))]
             require(all(M[i][j] for i, j in edges), "the matrix is zero at an edge")
             check_apart(
                 [[edge] for edge in edges], [{i, *(j for j, x in enumerate(row) if x)} for i, row in enumerate(M)]
             )
             total += len(edges)
-        elif part["rule"] == "zeros":
+        elif rule == "zeros":
             check_zeros(M, part)
             total += len(part["forms"])
         else:
-            raise ValueError("a part has an unknown rule")
+            raise Malformed("a part has an unknown rule")
     return total
 
 
 def unique(members: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(dict(members)) < len(members):
-        raise ValueError("a key occurs twice")
+        raise Malformed("a key occurs twice")
     return dict(members)
 
 
@@ -375,7 +401,7 @@ def unique(members: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def check_terms(document: Any, A: list[list[int]], scale: int) -> str:
     (tolerance,) = numbers([document.get("tolerance", "0")])
-    M, other = sum_of_terms(document["terms"], len(A))
+    M, other = sum_of_terms(member(document, "terms"), len(A))
     error = max((abs(x * scale - a * other) for rows in zip(M, A) for x, a in zip(*rows)), default=0)
     require(error <= tolerance * scale * other, "the terms do not add up to the matrix")
     if tolerance:
@@ -385,7 +411,7 @@ def check_terms(document: Any, A: list[list[int]], scale: int) -> str:
 
 def check_witness(document: Any, A: list[list[int]], scale: int) -> str:
     (tolerance,) = numbers([document.get("tolerance", "0")])
-    W, other = integers(document["witness"], len(A))
+    W, other = integers(member(document, "witness"), len(A))
     require(len(W) == len(A) and [list(column) for column in zip(*W)] == W, "the witness is not symmetric")
     leeway = tolerance * scale * sum(abs(x) for row in W for x in row)
     require(sum(map(dot, W, A)) + leeway < 0, "<W, A> is not negative" + (" enough" if tolerance else ""))
@@ -396,17 +422,17 @@ def check_witness(document: Any, A: list[list[int]], scale: int) -> str:
 
 
 def check_copositivity(document: Any, A: list[list[int]], scale: int) -> str:
-    ((margin,),), one = integers([[document["margin"]]], 1)
+    ((margin,),), one = integers([[member(document, "margin")]], 1)
     require(margin == 0 or (margin > 0 and all(row[i] > 0 for i, row in enumerate(A))), "the margin leaves no room")
     lowered = [[x * (one - margin * (i == j)) for j, x in enumerate(row)] for i, row in enumerate(A)]
-    check_copositive(lowered, scale * one, listed(document["proof"]))
+    check_copositive(lowered, scale * one, listed(member(document, "proof")))
     return "strictly copositive" if margin else "copositive"
 
 
 def check_rank(document: Any, A: list[list[int]], scale: int) -> str:
     check_terms(document, A, scale)
-    lower, upper = least_terms(A, document["lower"]), len(document["terms"])
-    stated = listed(document["bounds"], int)
+    lower, upper = least_terms(A, member(document, "lower")), len(document["terms"])
+    stated = listed(member(document, "bounds"), int)
     require(stated == [lower, upper], f"it proves the bounds {lower} and {upper}, and states others")
     extent = f"between {lower} and {upper}" if lower < upper else upper
     return f"completely positive with cp-rank {extent}"
@@ -429,16 +455,18 @@ KINDS = {
 
 def check(document: Any) -> str:
     """What the document proves its matrix to be. Raises ``Invalid`` if it is no proof."""
-    kind, version = KINDS.get(document["kind"]), document["version"]
-    if document["format"] != "sage_cpfactor" or document["field"] != "QQ" or kind is None:
-        raise ValueError(f"only rational numbers can be checked here, and only these kinds: {', '.join(KINDS)}")
+    form, version, name, field = (member(document, key) for key in ("format", "version", "kind", "field"))
+    if form != "sage_cpfactor" or field != "QQ" or name not in list(KINDS):
+        raise Malformed(f"only rational numbers can be checked here, and only these kinds: {', '.join(KINDS)}")
+    kind = KINDS[name]
     if type(version) is not int or version not in kind.versions:
-        raise ValueError(f"the version of this kind must be {' or '.join(map(str, kind.versions))}")
+        raise Malformed(f"the version of this kind must be {' or '.join(map(str, kind.versions))}")
     if "tolerance" in document and (
         not kind.may_have_tolerance or version < 2 or numbers([document["tolerance"]])[0] <= 0
     ):
-        raise ValueError("a tolerance must be positive, and needs a factorization or a witness of version 2")
-    A, scale = integers(document["matrix"], len(document["matrix"]))
+        raise Malformed("a tolerance must be positive, and needs a factorization or a witness of version 2")
+    rows = listed(member(document, "matrix"))
+    A, scale = integers(rows, len(rows))
     require([list(column) for column in zip(*A)] == A, "the matrix is not symmetric")
     return kind.check(document, A, scale)
 
@@ -463,8 +491,8 @@ def main(arguments: list[str]) -> int:
     except Invalid as reason:
         print(f"invalid: {reason}")
         return 1
-    except (OSError, ValueError, KeyError, TypeError, ZeroDivisionError, RecursionError) as error:
-        print(f"not a rational certificate: {type(error).__name__}: {error}", file=sys.stderr)
+    except (OSError, ValueError, RecursionError) as error:
+        print(f"not a rational certificate: {error}", file=sys.stderr)
         return 2
     print(f"valid: {KINDS[document['kind']].subject} {verdict}")
     return 0

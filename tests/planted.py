@@ -15,7 +15,6 @@ import oracles
 
 import cpfactor_verify
 from sage_cpfactor import CPFactorization, cp_factorization, examples, minimal_zeros
-from sage_cpfactor.certificates import loading
 from sage_cpfactor.certificates.rank import CPRankProof
 from sage_cpfactor.checks.rank import bound
 from sage_cpfactor.rank import exposing, separators
@@ -125,8 +124,7 @@ def run(count, seed=0):
             assert cpfactor_verify.check(document).startswith("completely positive with cp-rank"), vectors
             tally.update({part["rule"] for part in document["lower"]})
             for changed in (mutant(rng, document) for _ in range(5)):
-                ours = mutations.accepted(lambda d=changed: loading.from_document(d, Budget()))
-                assert ours is mutations.accepted(lambda d=changed: cpfactor_verify.check(d)), changed
+                ours = mutations.accepted(changed)
                 assert not ours or changed["bounds"][0] <= changed["bounds"][1], changed
                 tally["accepted" if ours else "refused"] += 1
     return tally

@@ -101,13 +101,15 @@ def follow(case: Case, step: Any, unit: Any, budget: Budget) -> Sequence[Case]:
         return case.branches(k)
     rule = step.get("rule") if isinstance(step, dict) else None
     if rule == "split":
-        part = sorted(set(_places(case, step.get("part"))))
+        part = sorted(_places(case, step.get("part")))
         rest = sorted(set(range(len(case.live))) - set(part))
+        require(bool(part and rest), "one of the two parts is empty")
         require(all(case.C[i][j] >= 0 for i in part for j in rest), "a negative entry joins the two parts")
         return case.within(part), case.within(rest)
     if rule == "eliminate":
         case = case.whole()
-        for index in listed(step.get("block")):
+        require(bool(listed(step.get("block"))), "the block is empty")
+        for index in step["block"]:
             (k,) = _places(case, [index])
             require(case.C[k][k] > 0, "the block is not positive definite")
             budget.spend(len(case.live) ** 2 / 2)
@@ -188,6 +190,7 @@ def _cliques(case: Case, step: dict[str, Any], budget: Budget) -> None:
         branches, *colours = (_places(case, indices, place) for indices in node)
         children = []
         for k in branches:
+            require(bool(candidates >> k & 1), "a branch is not a candidate")
             candidates &= ~(1 << k)
             children.append((candidates & graph[k], room - weights[k]))
         open_sets += reversed(children)
@@ -216,6 +219,7 @@ def listed(value: Any) -> list[Any]:
 def _places(case: Case, indices: Any, place: dict[int, int] | None = None) -> list[int]:
     if not set(map(type, listed(indices))) <= {int}:
         raise ValueError("an index is not a whole number")
+    require(len(set(indices)) == len(indices), "it names an index twice")
     try:
         return list(map(place.__getitem__ if place else case.live.index, indices))
     except (KeyError, ValueError):

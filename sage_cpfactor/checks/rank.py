@@ -5,7 +5,7 @@ of those sets. So no term serves two parts, and their bounds add up. ``docs/form
 are sound.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .._sage import QQ, Matrix
@@ -19,6 +19,7 @@ from .copositivity import listed, numbers, require
 
 Part = dict[str, Any]
 Pair = Sequence[int]
+Form = dict[tuple[int, int], Any]  # X -> the sum of y X_ij, as y for each (i, j)
 
 _COUNTED = {"rank": "indices", "schur": "indices", "edges": "edges", "zeros": "forms"}  # one term for each
 
@@ -35,6 +36,7 @@ def flaw(A: Matrix, parts: Any, budget: Budget) -> Flaw:
             if not isinstance(part, dict) or part.get("rule") not in tuple(_COUNTED):
                 raise ValueError("it has none of the rules")
             indices = _indices(part.get("indices"), A.nrows())
+            require(len(set(indices)) == len(indices), "it names an index twice")
             require(reached.isdisjoint(indices), "it meets an earlier part, or an entry joins it to one")
             for i in budget.metered(indices, A.nrows() / 10):
                 reached.update([i], A.row(i).nonzero_positions())
@@ -77,38 +79,48 @@ def _zeros(A: Matrix, part: Part, budget: Budget) -> None:
     W = from_rows([list(map(QQ, row)) for row in rows], QQ, n)
     require(W.is_symmetric() and inner_product(W, A) == 0, "W is not symmetric with <W, A> = 0")
     zeros = minimal_zeros(W, part.get("proof"), budget)
-    near, groups = joined(cleared(W)[0], zeros, budget), []
+    near = joined(cleared(W)[0], zeros, budget)
     pairs = [(a, b) for a, others in enumerate(near) for b in others if a <= b]
-    for form in listed(part.get("forms")):
-        entries = [(*_indices(listed(entry)[:2], n, 2), *numbers(entry[2:])) for entry in listed(form)]
-        if any(len(entry) != 3 for entry in entries):
-            raise ValueError("an entry of a form is not two indices and a number")
-        require(sum(QQ(y) * A[i, j] for i, j, y in entries) > 0, "a form is not positive at the matrix")
-        metered = budget.metered(pairs, len(entries) / 5)
-        groups.append([(a, b) for a, b in metered if _value(entries, zeros[a], zeros[b]) > 0])
+
+    def positive_pairs(form: Form) -> list[Pair]:
+        require(sum(QQ(y) * A[place] for place, y in form.items()) > 0, "a form is not positive at the matrix")
+        return [(a, b) for a, b in budget.metered(pairs, len(form) / 5) if _value(form, zeros[a], zeros[b]) > 0]
+
+    groups = (positive_pairs(_form(entries, n)) for entries in listed(part.get("forms")))
     require(_apart(groups, near, budget), "one term could serve two forms")
 
 
-def _value(form: Sequence[Sequence[Any]], u: Point, v: Point) -> Any:
+def _form(entries: Any, n: int) -> Form:
+    """The entries at one place are added up, so that a long list costs no more than a matrix does."""
+    form: Form = {}
+    for entry in listed(entries):
+        if len(listed(entry)) != 3:
+            raise ValueError("an entry of a form is not two indices and a number")
+        (i, j), (y,) = _indices(entry[:2], n), numbers(entry[2:])
+        form[i, j] = form.get((i, j), 0) + y
+    return form
+
+
+def _value(form: Form, u: Point, v: Point) -> Any:
     """The form at u v^T + v u^T."""
-    return sum(y * (u[i] * v[j] + u[j] * v[i]) for i, j, y in form)
+    return sum(y * (u[i] * v[j] + u[j] * v[i]) for (i, j), y in form.items())
 
 
 def minimal_zeros(W: Matrix, steps: Any, budget: Budget) -> list[Point]:
     """All of them, from a proof that W is copositive. One that only branches meets each, as a vector u of some case."""
-    zeros = []
+    zeros = set()
 
     def collect(case: Case) -> None:
         for j, index in enumerate(case.live):
             if case.C[j][j] == 0 and all(lift[j] > 0 for lift in case.lifts):
                 u = {index: case.D} | {i: lift[j] for i, lift in zip(case.chosen, case.lifts)}
-                zeros.append(primitive(u.get(i, 0) for i in range(W.nrows())))
+                zeros.add(primitive(u.get(i, 0) for i in range(W.nrows())))
 
     if not set(map(type, listed(steps))) <= {int}:
         raise ValueError("the proof for W may only branch")
     reason = copositivity.flaw(W, steps, 0, budget, collect)
     require(reason is None, f"W is not proved copositive, as {reason}")
-    return sorted(set(zeros))
+    return sorted(zeros)
 
 
 def joined(W: Rows, zeros: Sequence[Point], budget: Budget) -> list[set[int]]:
@@ -117,12 +129,14 @@ def joined(W: Rows, zeros: Sequence[Point], budget: Budget) -> list[set[int]]:
     return [{b for b, v in enumerate(zeros) if not dot(image, v)} for image in images]
 
 
-def _apart(groups: Sequence[Sequence[Pair]], near: Sequence[set[int]], budget: Budget) -> bool:
+def _apart(groups: Iterable[Sequence[Pair]], near: Sequence[set[int]], budget: Budget) -> bool:
     """Whether no clique holds edges of two groups. A loop is an edge, and each vertex is ``near`` itself."""
     owners: list[dict[int, int]] = [{} for _ in near]
-    edges = [(k, a, b) for k, group in enumerate(groups) for a, b in group]
-    if any(owners[a].setdefault(b, k) != k for k, a, b in edges):
-        return False
+    edges = []
+    for k, group in enumerate(groups):  # an edge that comes again ends this, before more groups are made
+        if any(owners[a].setdefault(b, k) != k for a, b in group):
+            return False
+        edges += [(k, a, b) for a, b in group]
     for k, a, b in edges:
         common = near[a] & near[b]
         budget.spend(1 + len(near[a]) / 30 + len(common) / 3)

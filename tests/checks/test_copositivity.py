@@ -15,8 +15,8 @@ TRIANGLE = [[9, -5, -5], [-5, 9, -5], [-5, -5, 9]]  # copositive on each pair, a
 
 
 def test_no_mutant_proves_a_false_claim():
-    tally = mutations.run(4000)
-    assert all(tally[word] > 50 for word in ("branch", "split", "eliminate", "semidefinite", "cliques", "accepted"))
+    tally = mutations.run(2500)
+    assert all(tally[word] >= 300 for word in ("branch", "split", "eliminate", "semidefinite", "cliques", "accepted"))
 
 
 def leaf(**changes):
