@@ -5,13 +5,14 @@ from functools import partial
 
 from .._sage import QQ, Matrix
 from ..algebra.matrices import components
-from ..checks.rank import Part, bound
+from ..checks.rank import Part, bound, flaw
+from ..errors import InvalidCertificate
 from ..runtime.budget import Budget
 from ..runtime.isolation import in_helper, interruptible
 
 
 def lower_bound(A: Matrix, budget: Budget) -> int:
-    """The sum over the blocks of A of the larger of two bounds.
+    """The sum over the blocks of A of the larger of two bounds, which has passed its check.
 
     One is the rank. The other counts edges of the graph of which no two lie in one clique: each needs a term of its
     own. Without triangles, that is every edge.
@@ -22,7 +23,10 @@ def lower_bound(A: Matrix, budget: Budget) -> int:
         >>> lower_bound(examples.bipartite(3, 4), Budget())
         12
     """
-    return bound([part for _, part in block_bounds(A, budget)])
+    parts = [part for _, part in block_bounds(A, budget)]
+    if (reason := flaw(A, parts, budget)) is not None:
+        raise InvalidCertificate(reason)
+    return bound(parts)
 
 
 def block_bounds(A: Matrix, budget: Budget) -> Iterator[tuple[list[int], Part]]:

@@ -22,6 +22,8 @@ def flaw(
         budget.spend()
         if not c > 0:
             return f"coefficient {k} is {brief(c)}, which is not positive"
+        if len(v) != A.nrows():
+            return f"vector {k} has length {len(v)}, but the matrix has order {A.nrows()}"
         if min(v, default=0) < 0:
             return f"vector {k} has a negative entry"
     total, denominator = weighted_sum(coefficients, vectors, A.nrows(), ring, budget)

@@ -17,6 +17,8 @@ def flaw(A: Matrix, W: Matrix, tolerance: Scalar, steps: Any, budget: Budget) ->
 
 def separation_flaw(A: Matrix, W: Matrix, tolerance: Scalar) -> Flaw:
     """Changing each entry of A by at most the tolerance changes <W,A> by at most that times the sum of the |W_ij|."""
+    if W.dimensions() != A.dimensions() or not W.is_symmetric():
+        return "W is not a symmetric matrix of the order of A"
     value = inner_product(W, A)
     if not value < 0:
         return f"<W, A> is {brief(value)}, which is not negative"

@@ -10,7 +10,10 @@ from sage_cpfactor import (
     cp_factorization,
     examples,
 )
-from sage_cpfactor._sage import ZZ, latex
+from sage_cpfactor._sage import QQ, ZZ, latex, matrix
+from sage_cpfactor.certificates import rank_bounds
+from sage_cpfactor.copositive import prover
+from sage_cpfactor.runtime.budget import Budget
 
 
 @pytest.mark.parametrize(
@@ -31,6 +34,38 @@ def test_false_witnesses_are_refused():
         SeparatingWitness(examples.circulant(), examples.horn())
     with pytest.raises(InvalidCertificate, match="not copositive"):
         SeparatingWitness([[1, 1], [1, 1]], [[1, -2], [-2, 1]])
+
+
+@pytest.mark.parametrize("W", [[[0, 0], [-1, 0]], [[0, -1, 0], [-1, 0, 0], [0, 0, 0]]])
+def test_a_finding_of_the_wrong_shape_is_no_witness(W):
+    """The first W has no negative entry in its first row, and none left once that index is ruled out."""
+    with pytest.raises(InvalidCertificate, match="symmetric matrix of the order of A"):
+        SeparatingWitness._unchecked(matrix(QQ, [[1, 1], [1, 1]]), matrix(QQ, W), None)._checked(Budget())
+
+
+def test_a_finding_of_the_wrong_shape_is_no_factorization():
+    with pytest.raises(InvalidCertificate, match="vector 0 has length 2"):
+        CPFactorization._unchecked(matrix(QQ, [[1]]), [(1, (1, 0))], None)._checked(Budget())
+
+
+def test_the_quick_bound_on_the_cp_rank_is_checked(monkeypatch):
+    monkeypatch.setattr(rank_bounds, "_separate_edges", lambda near, budget: [[0, 1], [1, 2]])
+    with pytest.raises(InvalidCertificate, match="one clique"):
+        CPFactorization([[1] * 3] * 3, [1], [(1, 1, 1)]).cp_rank_bounds()
+
+
+def test_a_proof_that_is_too_large_to_keep_is_still_checked(monkeypatch):
+    A, W = examples.not_cp(), examples.not_cp_witness()
+    monkeypatch.setattr(prover, "MOST_NUMBERS", 0)
+    assert "proof" not in SeparatingWitness(A, W)._document()
+
+    def claim_success(self, case):
+        self._write([case.live[0]])
+        return ()
+
+    monkeypatch.setattr(prover.Prover, "_settle", claim_success)
+    with pytest.raises(InvalidCertificate):
+        SeparatingWitness(A, W - 1)
 
 
 def test_verify_looks_at_the_data_again():
