@@ -66,6 +66,7 @@ def assert_proves(A, certificate, completely_positive):
         assert gram([(0,) * n, *vectors], [1, *coefficients]) == A
     else:
         W = rows_of(certificate.matrix())
+        assert len(W) == n and [list(column) for column in zip(*W)] == W
         assert sum(W[i][j] * A[i][j] for i in range(n) for j in range(n)) < 0
         live = [i for i in range(n) if min(W[i]) < 0]
         assert not live or simplex_minimum([[W[i][j] for j in live] for i in live]) >= 0

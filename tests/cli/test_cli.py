@@ -42,8 +42,8 @@ def test_the_installed_command_reads_standard_input():
         ("decide missing.txt", 2, "", "missing.txt: No such file"),
         ("decide .", 2, "", "directory"),
         ("decide endless.txt --algorithm simplex --timeout 0.1", 3, "undecided", "walk: "),
-        ("decide fractional.txt --integral", 0, "completely positive, but a complete search", ""),
-        ("decide no.csv --integral", 0, "not completely positive", ""),
+        ("decide fractional.txt --integral", 0, "completely positive, but a complete search", " s"),
+        ("decide no.csv --integral", 0, "not completely positive", " s"),
         ("decide yes.txt --output yes.txt", 2, "", "overwritten"),
         ("decide yes.txt --output no.csv", 2, "", "is not a certificate"),
         ("decide yes.txt --output nowhere/proof.json", 2, "", "no folder"),
@@ -61,7 +61,8 @@ def test_the_installed_command_reads_standard_input():
 )
 def test_statuses_and_streams(run, line, status, out, err):
     result = run(line)
-    assert result[0] == status and result[1].startswith(out) and bool(result[1]) is bool(out) and err in result[2]
+    assert result[0] == status and result[1].startswith(out) and err in result[2]
+    assert (bool(result[1]), bool(result[2])) == (bool(out), bool(err))
     assert all(Path(name).read_text() == text for name, text in FILES.items())
 
 
@@ -78,8 +79,10 @@ def test_decide_then_verify(run, monkeypatch):
 
 @pytest.mark.parametrize("output", ["proof.json", "proof.tex", "new/"])
 def test_an_earlier_proof_may_be_replaced(run, output):
-    assert run(f"decide yes.txt --output {output}")[0] == run(f"decide no.csv --output {output}")[0] == 0
-    saved = Path("new/no.csv.certificate.json" if output == "new/" else output).read_text()
+    for name in ("yes.txt", "no.csv"):
+        Path("A.txt").write_text(FILES[name])
+        assert run(f"decide A.txt --output {output}")[0] == 0
+    saved = Path("new/A.txt.certificate.json" if output == "new/" else output).read_text()
     assert '"witness"' in saved or "is not completely positive" in saved
 
 

@@ -28,6 +28,7 @@ def test_each_matrix_is_decided_whatever_the_others_hold(run):
     assert "cpfactor: three.m: matrix bad: the entry at line 2" in err and f"1 {YES}, 1 error, 1 {NO}" in err
 
 
+@pytest.mark.filterwarnings("error:the workers failed")
 def test_json_names_the_matrix_only_if_there_are_several(run):
     line = "decide three.m one.txt roots.txt --json"
     out = run(line)[1]
@@ -38,6 +39,7 @@ def test_json_names_the_matrix_only_if_there_are_several(run):
     ]
 
 
+@pytest.mark.filterwarnings("error:the workers failed")
 def test_standard_input_may_be_binary(run, monkeypatch):
     file = io.BytesIO()
     np.savez(file, P=np.eye(2), Q=-np.eye(2))

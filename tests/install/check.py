@@ -68,7 +68,7 @@ def main(scratch, sage_python):
     expect(
         "with no Sage, the verifier works",
         run(commands / "python", "-m", "cpfactor_verify", proof, cwd=scratch),
-        "valid",
+        "valid: the matrix is completely positive",
     )
 
     commands = install(scratch, f"{wheel}[passagemath]")

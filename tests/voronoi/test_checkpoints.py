@@ -3,7 +3,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import oracles
@@ -60,14 +59,17 @@ def test_a_damaged_step_is_named(tmp_path, change):
 
 
 def test_a_killed_process_leaves_a_walk_that_resumes_here(tmp_path):
-    path, long = tmp_path / "walk.json", [[400**2, 400], [400, 1]]
-    script = f"from sage_cpfactor import *; NeighbourWalker({long}).run(checkpoint='walk.json', interval=0)"
-    with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path) as process:
-        while process.poll() is None and not (path.exists() and os.path.getsize(path) > 2000):
-            time.sleep(0.002)
-        process.send_signal(signal.SIGKILL)
-    walker = NeighbourWalker.load(path)
-    assert len(walker.steps()) > 10
+    """It is killed within its twentieth save, when the new file is written but not yet in place."""
+    script = """
+import itertools, os, signal
+from sage_cpfactor import NeighbourWalker
+saves, replace = itertools.count(1), os.replace
+os.replace = lambda *paths: os.kill(os.getpid(), signal.SIGKILL) if next(saves) == 20 else replace(*paths)
+NeighbourWalker([[400**2, 400], [400, 1]]).run(checkpoint="walk.json", interval=0)
+"""
+    assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode == -signal.SIGKILL
+    walker = NeighbourWalker.load(tmp_path / "walk.json")
+    assert len(walker.steps()) == 18
     assert oracles.tuples(walker.run().vectors()) == [(400, 1)] and len(walker.steps()) == 399
 
 

@@ -108,7 +108,10 @@ def test_pruning_keeps_the_steepest_ray_whichever_ray_is_known(example):
 
 @pytest.mark.parametrize("fault", ["least squares", "noise", "nan", "error"])
 def test_wrong_floats_do_not_change_the_steepest_ray(monkeypatch, fault):
+    calls = []
+
     def nnls(M, goal, maxiter):
+        calls.append(M)
         if fault == "error":
             raise RuntimeError("too many iterations")
         x = np.linalg.lstsq(M, goal, rcond=None)[0]
@@ -120,7 +123,7 @@ def test_wrong_floats_do_not_change_the_steepest_ray(monkeypatch, fault):
     monkeypatch.setattr(pivots, "_MOST_LISTED", 0)
     monkeypatch.setattr(pivots, "_DRAWS", 1)
     walker = NeighbourWalker(examples.not_cp(), pivot="steepest")
-    assert [next(walker) for _ in range(4)] == whole.steps()[:4]
+    assert [next(walker) for _ in range(4)] == whole.steps()[:4] and calls
 
 
 def test_steepest_finishes_the_ten_day_matrix():

@@ -18,6 +18,7 @@ OUTSIDE = [[1, 1, 0], [1, 1, 1], [0, 1, 1]]
 def test_every_rule_reaches_a_proof_along_edges(pivot, A, inside):
     walker = NeighbourWalker(A, pivot=pivot)
     oracles.assert_proves(A, walker.run(max_steps=3000), inside)
+    assert walker.steps()
     for step in walker.steps()[:30]:
         assert step.N.matrix() == step.P.matrix() + step.length * step.R
         assert step.R in step.P.voronoi_cone().dual_rays()
