@@ -14,6 +14,7 @@ from .batch import decide_many
 from .certificates.copositivity import CopositivityProof
 from .certificates.factorization import CPFactorization
 from .certificates.loading import load_certificate
+from .certificates.rank import CPRankProof
 from .certificates.witness import SeparatingWitness
 from .copositivity import (
     copositive_minimum,
@@ -37,6 +38,7 @@ __version__ = "1.1.0"
 
 __all__ = [
     "CPFactorization",
+    "CPRankProof",
     "CopPerfectMatrix",
     "CopositivityProof",
     "InvalidCertificate",

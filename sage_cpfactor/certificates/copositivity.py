@@ -1,22 +1,45 @@
 """A proof that a matrix is copositive."""
 
-from typing import Any
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any, NamedTuple
 
 from .._sage import AA, QQ, Matrix, Scalar
 from ..algebra.embeddings import common_field, identity, in_number_field, over
+from ..algebra.matrices import cleared
 from ..checks import Flaw, copositivity
+from ..checks.cases import Case
 from ..checks.copositivity import Step
+from ..display import Displayed, plural
 from ..runtime.budget import Budget
+from ..runtime.isolation import on_matrix
+from ..runtime.options import count
 from . import formulas, printing, storage, typesetting
 from .base import Certificate, Opening
 from .storage import Document, Reader, member
 
 _RULES = {
+    "branch": "branching",
     "split": "splitting",
     "eliminate": "elimination",
     "semidefinite": "semidefinite minorants",
     "cliques": "colouring",
 }
+
+
+def _rule(step: Step) -> str:
+    return "branch" if isinstance(step, int) else step["rule"]
+
+
+def _outcome(step: Any) -> str:
+    """What the step does with its case, in a few words."""
+    if _rule(step) == "semidefinite":
+        return "the matrix is semidefinite plus nonnegative there"
+    if _rule(step) == "cliques":
+        return f"it is ruled out by {plural(len(step['tree']), 'colouring')}"
+    if _rule(step) == "eliminate":
+        return f"start anew after eliminating {printing.runs(step['block'])}"
+    return "it has the cases below"
 
 
 class CopositivityProof(Certificate):
@@ -58,8 +81,55 @@ class CopositivityProof(Certificate):
 
     def method(self) -> str:
         """The kinds of step that the proof uses, for people to read."""
-        used = {"branching" if isinstance(step, int) else _RULES[step["rule"]] for step in self._steps}
+        used = {_RULES[_rule(step)] for step in self._steps}
         return ", ".join(sorted(used)) or "signs"
+
+    def cases(self, limit: int = 30, *, timeout: float | None = None, progress: bool | None = None) -> "Cases":
+        """A table of the cases into which this proof splits, to be looked at. It has at most ``limit`` lines.
+
+        EXAMPLES::
+
+            >>> from sage_cpfactor import copositivity_proof, examples
+            >>> copositivity_proof(examples.horn()).cases()
+            Suppose that S is a smallest set of indices, from 0, on which the matrix is not copositive.
+            What a case leaves out is covered by an earlier one, or is ruled out by signs.
+              case  S holds  and may hold  then
+              1     0        1, 4          signs rule it out
+              2     2        1, 3          signs rule it out
+              3     3        4             signs rule it out
+              4     none     4             signs rule it out
+            So there is no such S.
+        """
+        limit = count(limit, "limit")
+        with Budget(timeout, progress) as budget:
+            lines = on_matrix(self._A, lambda: list(islice(self._lines(budget), limit + 1)), budget)
+        return Cases(self, lines[:limit], len(lines) <= limit)
+
+    def _lines(self, budget: Budget) -> Iterator["Line"]:
+        """What is left after a branch or a split goes on with the same numbering, so that a chain of them is a list."""
+        first, unit = copositivity.first_case(*cleared(in_number_field(self._A)), self._margin)
+        steps = iter(self._steps)
+        # Each open case comes with its number, and with whether it needs a line even if it is divided.
+        pending: list[tuple[tuple[int, ...], Case, bool]] = [((1,), first, False)]
+        while pending:
+            number, case, is_listed = pending.pop()
+            reduced = case.reduced()
+            budget.spend(len(case.live) ** 2)
+            if not reduced.live:
+                yield Line(number, case.chosen, case.live, "signs rule it out")
+                continue
+            step = next(steps)
+            rule = _rule(step)
+            divides = rule in ("branch", "split")
+            if is_listed or not divides:
+                yield Line(number, reduced.chosen, reduced.live, _outcome(step))
+                number = (*number, 1)
+            if divides:
+                one, rest = copositivity.follow(reduced, step, unit, budget)
+                pending += [((*number[:-1], number[-1] + 1), rest, False), (number, one, True)]
+            elif rule == "eliminate":
+                (rest,) = copositivity.follow(reduced, step, unit, budget)
+                pending.append((number, rest, False))
 
     def _ring(self) -> Any:
         return common_field([], self._A.base_ring())
@@ -99,3 +169,25 @@ class CopositivityProof(Certificate):
 
     def _latex_(self) -> str:
         return formulas.copositivity(self)
+
+
+class Line(NamedTuple):
+    """One case of a proof, as in ``checks.cases``, and what becomes of it."""
+
+    number: tuple[int, ...]
+    chosen: list[int]
+    live: list[int]
+    outcome: str
+
+
+class Cases(Displayed):
+    """The first cases of a proof of copositivity, or all of them, as a table."""
+
+    def __init__(self, proof: CopositivityProof, lines: list[Line], is_whole: bool) -> None:
+        self._proof, self._lines, self._is_whole = proof, lines, is_whole
+
+    def _repr_(self) -> str:
+        return printing.cases(self._proof, self._lines, self._is_whole)
+
+    def _latex_(self) -> str:
+        return formulas.cases(self._proof, self._lines, self._is_whole)

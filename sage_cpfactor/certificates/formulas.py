@@ -143,3 +143,14 @@ def copositivity(proof: Any) -> str:
     if is_exact and width + 18 <= _WINDOW:
         return f"{B} {claim}"
     return _lines([f"B {claim}", f"B = {B}"], () if is_exact else ["matrix()"])
+
+
+def cases(proof: Any, lines: Sequence[Any], is_whole: bool) -> str:
+    def words(text: str) -> str:
+        return r"\text{" + re.sub(r"\bS\b", r"}S\\text{", text) + "}"
+
+    before, cells, after = printing.case_table(proof, lines, is_whole)
+    head, *rows = (" & ".join(map(words, row)) for row in cells)
+    body = r" \\ ".join(rows)
+    table = rf"\begin{{array}}{{l|l|l|l}} {head} \\ \hline {body} \end{{array}}"
+    return _lines([*map(words, before), table, *map(words, after)])

@@ -6,6 +6,7 @@ A summary has the largest terms, or the corner of a matrix, with long numbers ro
 import heapq
 import re
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from .._sage import Matrix, Scalar
@@ -20,6 +21,7 @@ _FIRST = 10  # terms, or rows, of a summary that cannot show all
 _WIDEST = 100  # characters in a line of exact numbers
 _COEFFICIENT_WIDTH = 40
 _SUMMARY_WIDTH = 72
+_RUNS_WIDTH = 24  # of a set of indices, so that two of them and a reason fit in a line
 
 Cells = list[list[str]]
 
@@ -80,6 +82,26 @@ def corner(M: Matrix) -> Cells:
 
 def first_indices(indices: Sequence[int]) -> str:
     return ", ".join(map(str, indices if len(indices) <= 12 else [*indices[:_FIRST], GAP, indices[-1]]))
+
+
+def runs(indices: Sequence[int]) -> str:
+    """A set of indices, with three or more in a row as a range. A long one is cut short, and counted.
+
+    EXAMPLES::
+
+        >>> runs([7, 0, 1, 2, 3, 6]), runs(range(0, 100, 2))
+        ('0-3, 6, 7', '0, 2, 4, ... (50 in all)')
+    """
+    words = []
+    for _, group in groupby(enumerate(sorted(indices)), key=lambda pair: pair[1] - pair[0]):
+        run = [str(index) for _, index in group]
+        words += [f"{run[0]}-{run[-1]}"] if len(run) > 2 else run
+    if len(", ".join(words)) <= _RUNS_WIDTH:
+        return ", ".join(words) or "none"
+    words.append(f"{GAP} ({len(indices)} in all)")
+    while len(words) > 1 and len(", ".join(words)) > _RUNS_WIDTH:
+        del words[-2]
+    return ", ".join(words)
 
 
 def advice(shown: str, calls: Sequence[str]) -> str:
@@ -164,3 +186,26 @@ def witness(found: Any, *, in_full: bool) -> str:
 def copositivity(proof: Any) -> str:
     n, steps = proof.matrix().nrows(), plural(len(proof._steps), "step")
     return f"Proof that a matrix of order {n} is {proof._claim()}, in {steps}{_origin(proof)}"
+
+
+def case_table(proof: Any, lines: Sequence[Any], is_whole: bool) -> tuple[list[str], Cells, list[str]]:
+    """The sentences before a table of cases, the table with its head, and the sentences after it."""
+    before = [
+        "Suppose that S is a smallest set of indices, from 0, on which the matrix is not copositive.",
+        "What a case leaves out is covered by an earlier one, or is ruled out by signs.",
+    ]
+    if proof.is_strict():
+        before.insert(0, f"To prove it strictly copositive, lower its diagonal by {short(proof._margin)} of itself.")
+    cells = [["case", "S holds", "and may hold", "then"]]
+    cells += [[".".join(map(str, line.number)), runs(line.chosen), runs(line.live), line.outcome] for line in lines]
+    if is_whole:
+        return before, cells, ["So there is no such S."]
+    steps = plural(len(proof._steps), "step")
+    return before, cells, [f"The proof goes on, and has {steps}. Raise the limit to see more."]
+
+
+def cases(proof: Any, lines: Sequence[Any], is_whole: bool) -> str:
+    before, cells, after = case_table(proof, lines, is_whole)
+    widths = [max(map(len, column)) for column in zip(*cells)]
+    table = ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+    return "\n".join([*before, *table, *after])

@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from .._sage import ZZ, Scalar
+from .._sage import QQ, ZZ, Matrix, Scalar, Vector, matrix
 from ..algebra.embeddings import in_number_field
+from ..algebra.matrices import frozen, integer_vectors, spread
 from ..checks import Flaw, rank
 from ..checks.rank import Part
 from ..runtime.budget import Budget
@@ -56,6 +57,41 @@ class CPRankProof(Certificate):
         """The lower and the upper bound."""
         return ZZ(rank.bound(self._parts)), ZZ(len(self._factorization))
 
+    def copositive_matrix(self) -> Matrix:
+        """The copositive W with <W,A> = 0 whose zeros prove the lower bound. ``ValueError`` if that needs none.
+
+        Each vector of any factorization of A is a zero of W. It is zero on the indices that other reasons deal with.
+
+        EXAMPLES::
+
+            >>> from sage_cpfactor import cp_rank_bounds, examples
+            >>> A = examples.bomze_schachinger_ullrich()
+            >>> proof = cp_rank_bounds(A, certificate=True)[1]
+            >>> (proof.copositive_matrix() * A).trace(), len(proof.minimal_zeros())
+            (0, 14)
+        """
+        W = matrix(QQ, self._A.nrows())
+        for part in self._parts_by_zeros():
+            W[part["indices"], part["indices"]] = rank.witness(part)
+        return frozen(W)
+
+    def minimal_zeros(self, *, timeout: float | None = None, progress: bool | None = None) -> list[Vector]:
+        """The sorted minimal zeros of the :meth:`copositive_matrix`. A factorization's vectors are in their cone."""
+        n, parts = self._A.nrows(), self._parts_by_zeros()
+        outside = set(range(n)).difference(*(part["indices"] for part in parts))
+        zeros = [spread([1], [i], n) for i in outside]
+        with Budget(timeout, progress) as budget:
+            for part in parts:
+                found = rank.minimal_zeros(rank.witness(part), part["proof"], budget)
+                zeros += [spread(zero, part["indices"], n) for zero in found]
+        return integer_vectors(sorted(zeros), n)
+
+    def _parts_by_zeros(self) -> list[Part]:
+        parts = [part for part in self._parts if part["rule"] == "zeros"]
+        if not parts:
+            raise ValueError("this lower bound needs no copositive matrix: print the proof to see its reason")
+        return parts
+
     def _ring(self) -> Any:
         return self._factorization._ring()
 
@@ -100,7 +136,10 @@ class CPRankProof(Certificate):
         return f"completely positive with {reasons.extent(self)}"
 
     def _repr_(self) -> str:
-        return reasons.text(self, "which is .factorization().")
+        text = reasons.text(self, "which is .factorization().")
+        if any(part["rule"] == "zeros" for part in self._parts):
+            text += "\nW is .copositive_matrix(), and .minimal_zeros() lists its minimal zeros."
+        return text
 
     def _in_full(self) -> str:
         return f"{reasons.text(self, 'which follows.')}\n{self._factorization._in_full()}"

@@ -5,7 +5,6 @@ import textwrap
 from typing import Any
 
 from .._sage import QQ
-from ..algebra.matrices import from_rows
 from ..checks import rank
 from ..checks.rank import Part
 from ..display import plural
@@ -26,10 +25,6 @@ def extent(proof: Any) -> str:
     return f"cp-rank {lower}" if lower == upper else f"cp-rank between {lower} and {upper}"
 
 
-def _witness(part: Part) -> Any:
-    return from_rows([list(map(QQ, row)) for row in part["witness"]])
-
-
 def _reason(part: Part, name: str, origin: int) -> str:
     """``name`` is A if the part is the whole matrix, and M otherwise."""
     count = rank.bound([part])
@@ -44,7 +39,7 @@ def _reason(part: Part, name: str, origin: int) -> str:
         )
     if part["rule"] == "edges":
         return f"the graph of {name} has {plural(count, 'edge')} of which no two lie in a clique, so each needs a term."
-    zeros = rank.minimal_zeros(_witness(part), part["proof"], Budget(progress=False))
+    zeros = rank.minimal_zeros(rank.witness(part), part["proof"], Budget(progress=False))
     return (
         f"a copositive W has <W,{name}>=0, so each vector of a factorization is a zero of W. "
         f"The {len(zeros)} minimal zeros of W show that no zero makes more than one of {plural(count, 'linear form')} "
@@ -107,5 +102,5 @@ def paragraph(proof: Any) -> str:
         if part["rule"] == "zeros":
             block = Paragraph(QQ)
             checked = "Its zeros and the forms were checked by computer, in exact arithmetic.\n"
-            lines.append(block.text(f"Here\n{block.matrix('W', _witness(part))}{checked}"))
+            lines.append(block.text(f"Here\n{block.matrix('W', rank.witness(part))}{checked}"))
     return "\n".join([*lines, *["", "Indices count from 1."] * any("$M$" in line for line in lines)]) + "\n"

@@ -73,10 +73,7 @@ def _schur(A: Matrix, indices: list[int], part: Part) -> None:
 
 def _zeros(A: Matrix, part: Part, budget: Budget) -> None:
     """Each vector of a factorization is a zero of W, and so a sum of minimal zeros that are joined in pairs."""
-    n, rows = A.nrows(), [numbers(row) for row in listed(part.get("witness"))]
-    if len(rows) != n or any(len(row) != n for row in rows):
-        raise ValueError("W does not have the order of the part")
-    W = from_rows([list(map(QQ, row)) for row in rows], QQ, n)
+    n, W = A.nrows(), witness(part)
     require(W.is_symmetric() and inner_product(W, A) == 0, "W is not symmetric with <W, A> = 0")
     zeros = minimal_zeros(W, part.get("proof"), budget)
     near = joined(cleared(W)[0], zeros, budget)
@@ -88,6 +85,14 @@ def _zeros(A: Matrix, part: Part, budget: Budget) -> None:
 
     groups = (positive_pairs(_form(entries, n)) for entries in listed(part.get("forms")))
     require(_apart(groups, near, budget), "one term could serve two forms")
+
+
+def witness(part: Part) -> Matrix:
+    """The W of a part that argues by zeros."""
+    n, rows = len(part["indices"]), [numbers(row) for row in listed(part.get("witness"))]
+    if len(rows) != n or any(len(row) != n for row in rows):
+        raise ValueError("W does not have the order of the part")
+    return from_rows([list(map(QQ, row)) for row in rows], QQ, n)
 
 
 def _form(entries: Any, n: int) -> Form:
