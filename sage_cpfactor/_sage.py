@@ -78,6 +78,7 @@ __all__ = [
     "Scalar",
     "Vector",
     "continued_fraction",
+    "graph_class",
     "graphic_primitive",
     "graphics",
     "has_pari",
@@ -115,6 +116,15 @@ def graphics() -> Any:
     except ImportError as error:
         raise ImportError("pictures need Sage's plotting: on passagemath, `pip install passagemath-plot`") from error
     return sage.plot.all
+
+
+def graph_class() -> Any:
+    """Sage's ``Graph``, which passagemath ships in a package of its own."""
+    try:
+        from sage.graphs.graph import Graph
+    except ImportError as error:
+        raise ImportError("this needs Sage's graphs: on passagemath, `pip install passagemath-graphs`") from error
+    return Graph
 
 
 def graphic_primitive() -> Any:

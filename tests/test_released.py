@@ -28,7 +28,7 @@ WORKS = {
     "farey_path": lambda path: path.turns(4) == "RLLR",
     "perfect_matrix": lambda loaded: loaded == P and len(loaded.neighbours()) == 3,
     "cone": lambda cone: cone.dual_rays() == P.voronoi_cone().dual_rays() and [[1, 1], [1, 2]] in cone,
-    "graph": lambda graph: graph == neighbour_graph(CopPerfectMatrix.initial(2), 2),
+    "graph": lambda graph: graph == neighbour_graph(CopPerfectMatrix.initial(2), 2) and P in graph and graph.edges(),
     "walker": lambda walker: len(walker.steps()) == 3 and len(walker.run()) == 3,
     "walker_breadth_first": lambda walker: len(walker.steps()) == 2 and walker.run().verify(),
     "walker_ended": lambda walker: walker.run().verify() and walker.run().separates() == examples.not_cp(),

@@ -1,42 +1,72 @@
 """The graph of the vertices and bounded edges of the Ryshkov polyhedron, around one vertex."""
 
+from collections.abc import Iterator
 from typing import Any
 
-from ..algebra.matrices import Point
-from ..algebra.semidefinite import negative_vector
+from .._sage import graph_class
+from ..algebra.matrices import Point, pairs
 from ..display import Displayed, plural
 from ..runtime.budget import Budget
 from ..runtime.options import count
 from ..runtime.parallel import run_all
 from .perfect import CopPerfectMatrix, span
+from .symmetry import Overlaps, permuted
 
 
 def _kind(P: CopPerfectMatrix) -> str:
-    if negative_vector(P._rows, True, Budget()) is None:
-        return "positive definite"
-    return "semidefinite" if negative_vector(P._rows, False, Budget()) is None else "indefinite"
+    _, negative, zero = P.inertia()
+    return "indefinite" if negative else "semidefinite" if zero else "positive definite"
 
 
 class NeighbourGraph(Displayed):
-    """The perfect matrices within some number of edges of a start, and the edges among them."""
+    """The perfect matrices within some number of edges of a start, and the edges among them.
 
-    def __init__(self, distances: dict[CopPerfectMatrix, int], edges: list[tuple[int, int]]) -> None:
-        self._distances, self._edges = distances, edges
+    ``P in graph`` asks whether P is a vertex. Up to permutation, it asks whether P's class is one.
+    """
+
+    _up_to_permutation = False  # in the pickles of releases that had no classes
+
+    def __init__(self, distances: dict[CopPerfectMatrix, int], up_to_permutation: bool) -> None:
+        self._distances, self._up_to_permutation = distances, up_to_permutation
+        self._edges: list[tuple[int, int]] | None = None
 
     def vertices(self) -> list[CopPerfectMatrix]:
         """The perfect matrices, in breadth-first order from the start."""
         return list(self._distances)
 
-    def edges(self) -> list[tuple[CopPerfectMatrix, CopPerfectMatrix]]:
-        """The pairs of neighbours, each once."""
+    def edges(
+        self, *, timeout: float | None = None, progress: bool | None = None
+    ) -> list[tuple[CopPerfectMatrix, CopPerfectMatrix]]:
+        """The pairs of neighbours, each once. Those of classes take a search, which is made when it is first needed."""
         vertices = self.vertices()
-        return [(vertices[i], vertices[j]) for i, j in self._edges]
+        with Budget(timeout, progress) as budget:
+            return [(vertices[i], vertices[j]) for i, j in self._numbered_edges(budget)]
 
-    def distance(self, P: CopPerfectMatrix) -> int:
-        """The number of edges between the start and P."""
-        if P not in self._distances:
+    def _numbered_edges(self, budget: Budget) -> list[tuple[int, int]]:
+        if self._edges is None:
+            self._edges = (_edges_of_classes if self._up_to_permutation else _edges)(self.vertices(), budget)
+        return self._edges
+
+    def distance(self, P: Any) -> int:
+        """The number of edges between the start and P, or their classes."""
+        vertex = self._vertex(P)
+        if vertex is None:
             raise ValueError("this is not one of the graph's vertices()")
-        return self._distances[P]
+        return self._distances[vertex]
+
+    def _vertex(self, P: Any) -> CopPerfectMatrix | None:
+        """The vertex that stands for P, which may be any matrix that ``CopPerfectMatrix`` takes."""
+        with Budget() as budget:
+            try:
+                P = CopPerfectMatrix._of(P, budget)
+            except (ValueError, TypeError):
+                return None
+            vertex = P._canonical(budget) if self._up_to_permutation else P
+        return vertex if vertex in self._distances else None
+
+    def graph(self) -> Any:
+        """A Sage ``Graph`` on the :meth:`vertices`."""
+        return graph_class()([self.vertices(), self.edges()], format="vertices_and_edges")
 
     def plot(self, **options: Any) -> Any:
         """The graph as Sage graphics, with a ring for each distance, and a colour for each kind of definiteness.
@@ -45,50 +75,81 @@ class NeighbourGraph(Displayed):
         """
         from ..plotting import walks
 
-        return walks.graph(list(self._distances.values()), self._edges, [_kind(P) for P in self._distances], options)
+        with Budget() as budget:
+            edges = self._numbered_edges(budget)
+        return walks.graph(list(self._distances.values()), edges, [_kind(P) for P in self._distances], options)
+
+    def __contains__(self, P: object) -> bool:
+        return self._vertex(P) is not None
+
+    def __iter__(self) -> Iterator[CopPerfectMatrix]:
+        return iter(self._distances)
 
     def __len__(self) -> int:
         return len(self._distances)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, NeighbourGraph) and (self._distances, self._edges) == (other._distances, other._edges)
+        if not isinstance(other, NeighbourGraph) or self._up_to_permutation != other._up_to_permutation:
+            return False
+        return list(self._distances.items()) == list(other._distances.items())  # the edges follow from these
 
     def __hash__(self) -> int:
         return hash(tuple(self._distances))
 
     def _repr_(self) -> str:
-        return f"Neighbour graph with {len(self)} perfect {'matrix' if len(self) == 1 else 'matrices'} and " + plural(
-            len(self._edges), "edge"
-        )
+        vertices = f"{len(self)} perfect {'matrix' if len(self) == 1 else 'matrices'}"
+        if self._up_to_permutation:
+            return f"Neighbour graph with {vertices} up to permutation"
+        return f"Neighbour graph with {vertices} and {plural(len(self.edges()), 'edge')}"
 
     def _latex_(self) -> str:
         return rf"\text{{{self._repr_()}}}"
 
 
 def neighbour_graph(
-    start: Any, depth: int, *, executor: Any = None, timeout: float | None = None, progress: bool | None = None
+    start: Any,
+    depth: int,
+    *,
+    up_to_permutation: bool = False,
+    executor: Any = None,
+    timeout: float | None = None,
+    progress: bool | None = None,
 ) -> NeighbourGraph:
     """The perfect matrices within ``depth`` edges of the perfect matrix ``start``, with all edges among them.
 
-    With a ``concurrent.futures`` executor or a Dask ``Client`` as ``executor``, its workers find the neighbours.
+    INPUT:
+
+    - ``up_to_permutation`` -- (default: ``False``) whether matrices that differ by a permutation of the coordinates
+      make one vertex, which is their ``canonical()`` one. Two classes are joined if some of their members are.
+    - ``executor`` -- (default: ``None``) a ``concurrent.futures`` executor or a Dask ``Client``, whose workers find
+      the neighbours
 
     EXAMPLES::
 
         >>> neighbour_graph(CopPerfectMatrix.initial(2), 2)
         Neighbour graph with 7 perfect matrices and 6 edges
+        >>> neighbour_graph(CopPerfectMatrix.initial(2), 2, up_to_permutation=True)
+        Neighbour graph with 4 perfect matrices up to permutation
     """
     depth = count(depth, "depth")
     with Budget(timeout, progress) as budget:
-        layer = [CopPerfectMatrix._of(start, budget)]
+
+        def vertex(P: CopPerfectMatrix) -> CopPerfectMatrix:
+            return P._canonical(budget) if up_to_permutation else P
+
+        layer = [vertex(CopPerfectMatrix._of(start, budget))]
         distances = {layer[0]: 0}
         for distance in range(1, depth + 1):
             budget.report("graph", f"{len(distances)} vertices within depth {distance - 1}")
-            reached = _next_layer(layer, executor, budget)
+            reached = map(vertex, _next_layer(layer, executor, budget))
             layer = [N for N in dict.fromkeys(reached) if N not in distances]
             distances.update(dict.fromkeys(layer, distance))
             if not layer:
                 break
-        return NeighbourGraph(distances, _edges(list(distances), budget))
+        graph = NeighbourGraph(distances, bool(up_to_permutation))
+        if not up_to_permutation:  # it prints the number of its edges, and printing should not search
+            graph._numbered_edges(budget)
+        return graph
 
 
 def _neighbours(P: CopPerfectMatrix, budget: Budget) -> list[CopPerfectMatrix]:
@@ -123,4 +184,20 @@ def _edges(vertices: list[CopPerfectMatrix], budget: Budget) -> list[tuple[int, 
                 edges.append((i, j))
         for v in P._points:
             holders[v].append(j)
+    return sorted(edges)
+
+
+def _edges_of_classes(vertices: list[CopPerfectMatrix], budget: Budget) -> list[tuple[int, int]]:
+    """The same under any permutation of one of the two. It needs no facets, which are costly at the outer vertices."""
+    n = vertices[0]._n
+    rank = len(pairs(n)) - 1
+    overlaps = Overlaps([P._points for P in vertices], n, rank, budget)
+    edges = set()
+    for j, P in enumerate(vertices):
+        budget.report("graph", f"the edges at {j} of {len(vertices)} vertices")
+        for order, i in overlaps.with_earlier(j):
+            if (i, j) not in edges:
+                common = {permuted(v, order) for v in P._points}.intersection(vertices[i]._points)
+                if span(common, n, budget) == rank:
+                    edges.add((i, j))
     return sorted(edges)

@@ -1,9 +1,11 @@
 """Copositive perfect matrices, the vertices of the Ryshkov polyhedron: the paper's Section 2.4."""
 
 from collections.abc import Iterable, Iterator
+from functools import total_ordering
+from itertools import pairwise
 from typing import Any
 
-from .._sage import QQ, Matrix, Scalar, Vector
+from .._sage import QQ, ZZ, Matrix, Scalar, Vector
 from ..algebra.linear import echelon_form
 from ..algebra.matrices import (
     Point,
@@ -14,6 +16,7 @@ from ..algebra.matrices import (
     frozen,
     integer_vectors,
     pairs,
+    principal,
     rank_one_coordinates,
 )
 from ..copositivity import minimum
@@ -21,6 +24,7 @@ from ..display import Displayed, latex_matrix, plural
 from ..reading.values import symmetric_matrix
 from ..runtime.budget import Budget
 from ..runtime.options import choice, count
+from . import symmetry
 from .cone import VoronoiCone
 from .contiguous import ALGORITHMS, moved
 
@@ -30,10 +34,12 @@ def span(points: Iterable[Point], n: int, budget: Budget) -> int:
     return len(echelon_form([rank_one_coordinates(v) for v in points], budget, len(pairs(n)))[0])
 
 
+@total_ordering
 class CopPerfectMatrix(Displayed):
     """A strictly copositive matrix that its minimum and its minimal vectors determine, scaled to minimum 1.
 
-    Raises ``ValueError`` unless B is perfect. Instances are immutable and hashable.
+    Raises ``ValueError`` unless B is perfect. Instances are immutable and hashable. ``matrix(P)`` and ``P[i, j]``
+    work as for :meth:`matrix`. They sort by their order, and then by their entries, row by row.
 
     EXAMPLES::
 
@@ -99,6 +105,55 @@ class CopPerfectMatrix(Displayed):
     def matrix(self) -> Matrix:
         """The matrix itself, which is rational and has copositive minimum 1."""
         return frozen(from_rows(self._rows) / self._denominator)
+
+    def _matrix_(self, ring: Any = None) -> Matrix:
+        """What Sage's ``matrix(P)`` returns."""
+        return from_rows(self.matrix().rows(), QQ if ring is None else ring)
+
+    def __getitem__(self, place: Any) -> Any:
+        return self.matrix()[place]
+
+    def inertia(self) -> tuple[Scalar, Scalar, Scalar]:
+        """The numbers of positive, negative and zero eigenvalues.
+
+        EXAMPLES::
+
+            >>> CopPerfectMatrix([[2, -5, 4], [-5, 14, -9], [4, -9, 6]]).inertia()
+            (2, 1, 0)
+        """
+        polynomial = from_rows(self._rows, ZZ).charpoly(algorithm="flint")
+        # All its roots are real, and so Descartes' rule of signs is exact.
+        signs = [c > 0 for c in polynomial.coefficients()]
+        positive, zero = sum(a != b for a, b in pairwise(signs)), polynomial.valuation()
+        return ZZ(positive), ZZ(self._n - positive - zero), ZZ(zero)
+
+    def canonical(self, *, timeout: float | None = None, progress: bool | None = None) -> "CopPerfectMatrix":
+        """The least of the perfect matrices that a permutation of the coordinates makes of this one.
+
+        EXAMPLES::
+
+            >>> P, N = CopPerfectMatrix.initial(2).neighbours()
+            >>> P == N, P.canonical() == N.canonical() == min(P, N)
+            (False, True)
+        """
+        with Budget(timeout, progress) as budget:
+            return self._canonical(budget)
+
+    def _canonical(self, budget: Budget) -> "CopPerfectMatrix":
+        order = symmetry.least_order(self._rows, budget)
+        points = (symmetry.permuted(v, order) for v in self._points)
+        return self._known(principal(self._rows, order), self._denominator, points)
+
+    def automorphisms(self, *, timeout: float | None = None, progress: bool | None = None) -> list[tuple[int, ...]]:
+        """The sorted permutations s of 0, ..., n - 1, as tuples, with ``P[s[i], s[j]] == P[i, j]`` for all i and j.
+
+        EXAMPLES::
+
+            >>> CopPerfectMatrix.initial(4).automorphisms()
+            [(0, 1, 2, 3), (3, 2, 1, 0)]
+        """
+        with Budget(timeout, progress) as budget:
+            return symmetry.automorphisms(self._rows, budget)
 
     def minimal_vectors(self) -> list[Vector]:
         """The sorted integer v >= 0 with P[v] = 1."""
@@ -178,6 +233,13 @@ class CopPerfectMatrix(Displayed):
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, CopPerfectMatrix) and self._points == other._points
+
+    def __lt__(self, other: object) -> bool:
+        if not isinstance(other, CopPerfectMatrix):
+            return NotImplemented
+        ours = [x * other._denominator for row in self._rows for x in row]
+        theirs = [x * self._denominator for row in other._rows for x in row]
+        return (self._n, ours) < (other._n, theirs)
 
     def __hash__(self) -> int:
         return hash(self._points)
