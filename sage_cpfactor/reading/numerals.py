@@ -23,10 +23,6 @@ _TEN = ZZ(10)
 _REAL = type(RealField(53).one())
 
 
-class TooManyDigits(ValueError):
-    """A numeral is well formed, but beyond the limit."""
-
-
 def rational(text: str, max_digits: int | None = MAX_DIGITS) -> Scalar:
     """Return the element of ``QQ`` that ``text`` spells: an integer, a decimal, or a quotient of two.
 
@@ -39,7 +35,7 @@ def rational(text: str, max_digits: int | None = MAX_DIGITS) -> Scalar:
         (3/7, -3/2000)
         >>> rational("1e999999999")
         Traceback (most recent call last):
-        sage_cpfactor.reading.numerals.TooManyDigits: '1e999999999' has more than 100,000 digits, which is the limit
+        ValueError: '1e999999999' has more than 100,000 digits, which is the limit
     """
     if _SHORT.fullmatch(text) and (max_digits is None or max_digits > _SHORT_DIGITS):
         return QQ(mpq(text))
@@ -109,6 +105,6 @@ def _decimal(part: str, text: str, max_digits: int | None) -> Scalar:
     # Twenty digits of an exponent are already beyond any limit.
     shift = int(exponent_sign + (exponent.lstrip("0")[:20] or "0")) - len(places)
     if max(len(digits), len(digits) + shift, -shift) > limit:
-        raise TooManyDigits(f"{brief(text)!r} has more than {max_digits or MAX_DIGITS:,} digits, which is the limit")
+        raise ValueError(f"{brief(text)!r} has more than {max_digits or MAX_DIGITS:,} digits, which is the limit")
     mantissa = ZZ(sign.strip("+") + (digits or "0"))
     return QQ(mantissa * _TEN**shift) if shift >= 0 else mantissa / _TEN**-shift

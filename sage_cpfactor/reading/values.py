@@ -131,10 +131,6 @@ def symmetric_matrix(
     return frozen(A)
 
 
-def _unhurried() -> None:
-    """Stands for ``Budget.spend`` in a call without a deadline."""
-
-
 def _entry(i: int, j: int) -> str:
     return f"entry ({i}, {j})"
 
@@ -149,7 +145,7 @@ def average_noise(
     place: Callable[[int, int], str],
     rounding: Rounding | None,
     is_float: Callable[[int, int], bool],
-    spend: Callable[[], None] = _unhurried,
+    spend: Callable[[], None] = lambda: None,
 ) -> bool:
     """Average out the asymmetry of A that ``rounding`` explains, and refuse any other. Return whether A changed."""
     n = A.nrows()

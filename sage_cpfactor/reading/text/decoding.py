@@ -60,8 +60,8 @@ _COMMENT = re.compile(
 )
 # With no space before it, % or # may be part of a label or a percentage. It starts a comment in a literal of several
 # lines, and after a bare row of numbers in a text that has no percentage.
-_LITERAL = re.compile(r"""\[[^\[\]"'%#]*[%#][^\[\]]*\]""")
-_IN_LITERAL = re.compile(r"[%#](?<=[\d.,;\[].)(?![,;)]|N/A|[ \t]*[-+.(]?\d).*(?=\n)")
+_LITERAL = re.compile(r"""\[[^\[\]"'%#]*[%#][^\[\]]*\n(?=[^\[\]\n]*\])""")  # up to its last line
+_IN_LITERAL = re.compile(r"[%#](?<=[\d.,;\[].)(?![,;)]|N/A|[ \t]*[-+.(]?\d).*")
 _AFTER_NUMBER = re.compile(r"[%#](?<=\d.)[ %#]*[^\W\d].*")
 _BARE_ROW = re.compile(r"[ \t]*(?:\w+ ?=|[-+./\deE]+[ \t,;])[-+./\deE \t,;]*")
 _PERCENTAGE = re.compile(r"%(?<=\d%)(?![ %#]*[^\W\d])")

@@ -26,19 +26,8 @@ KEYWORD = re.compile(r"""\s*(?:["']([^"'\n]{1,80})["']\s*:|`?([\w.]{1,80})`?\s*(
 _SIZE_KEYS = ("nrow", "ncol", "nrows", "ncols", "dim", ".Dim", "shape", "size")
 _SIZES = re.compile(r"(?:c?\(|[\[{])?\s*-?\d{1,18}L?(?:[\s,]+-?\d{1,18}L?){0,2}\s*[)\]}]?")
 _LABEL_KEYS = ("dimnames", ".Dimnames", "index", "columns", "row.names", "names")
-_IDLE_KEYS = (
-    "sparse",
-    "immutable",
-    "byrow",
-    "order",
-    "copy",
-    "device",
-    "requires_grad",
-    "storage",
-    "scan",
-    "class",
-    "format",
-)
+_LAYOUT_KEYS = ("sparse", "byrow", "order", "storage", "scan", "format")  # a transpose is the same matrix
+_IDLE_KEYS = (*_LAYOUT_KEYS, "immutable", "copy", "device", "requires_grad", "class")
 _TYPE_KEYS = (None, "datatype", "ring", "base_ring", "shape")
 _TYPES = re.compile(
     rf"""{RINGS}|TRUE|FALSE|T|F|:[UL]|\[\]|symmetric|anything|rational|["'<]*{_MODULE}(?:(?:long)?double|(?:float|[uU]?int|f|i|U)\d*"""

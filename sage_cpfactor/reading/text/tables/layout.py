@@ -80,12 +80,8 @@ def blocks(
                 message = f"these labels do not fit a triangle of order {n}: {advice}"
                 doubts.append(fault(text, heading.offset(text), message))
                 continue
-            others = above + rows[end:] + comments
-            if (
-                labelled
-                and any(map(is_word, labels))
-                and (doubt := contradiction(text, others, labels, spaced, shape != "a square"))
-            ):
+            others, is_named = above + rows[end:] + comments, labelled and any(map(is_word, labels))
+            if is_named and (doubt := contradiction(text, others, labels, spaced, shape != "a square")):
                 doubts.append(doubt)
             else:
                 found.append((f"{shape} of order {n}{frame}", block))
@@ -101,14 +97,16 @@ def _lacks_diagonal(text: str, heading: Row, block: list[Row], labels: list[str]
     if spaced and labels and heading.entries()[1:] == labels:  # the first word is no corner if it is above entries
         return indent > text.index(labels[0], block[0].start) - block[0].start + len(labels[0])
     columns = cells[1:] if labels and len(cells) > n else cells
-    numbers = [cell for cell in columns if cell.isdecimal()]
     if not spaced and len(columns) == n + 1 and all(map(is_label, columns)):
         return True
-    is_numbered = len(numbers) >= max(n - 1, 2) and _counts(numbers, (1, 2)) and " ".join(numbers) in " ".join(columns)
-    if labels and is_numbered and not len(columns) == len(numbers) == n:
+    # If the columns are numbered, all of them must be.
+    numbers = [cell for cell in columns if cell.isdecimal()]
+    is_run = _counts(numbers, (1, 2)) and " ".join(numbers) in " ".join(columns)
+    if labels and is_run and len(numbers) >= max(n - 1, 2) and not len(columns) == len(numbers) == n:
         return True
     if len(cells) < n or (spaced and not indent and not (labels and numbers == columns[1:])):  # a title
         columns = []
+    # A variable that is called "mean" has both a row and a column. Without row labels, M is rather a variable.
     statistics = [label for label in columns + labels if _STATISTIC.fullmatch(label)]
     return len(statistics) == 1 or (bool(labels) and "M" in columns and "M" not in labels)
 

@@ -89,7 +89,7 @@ def _tables(text: str, commented: str, separator: str | None) -> list[Found]:
 
 
 def _after_count(count: re.Match[str], commented: str, separator: str | None) -> list[Found]:
-    """The tables, if there are just as many."""
+    """The tables after a line with their number; nothing if there are more or fewer."""
     with suppress(ValueError):
         tables = _divided(blank(count) + count.string[count.end() :], commented, separator)
         if len(tables) == int(count[1]) and _is_matrix(tables[0]):

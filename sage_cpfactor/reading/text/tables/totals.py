@@ -62,9 +62,8 @@ def separated(rows: list[Row]) -> tuple[list[Row], list[Row]]:
 
     margins = [] if line is None else [Row(rest(rows[line]).cells[-len(inner) :], rows[line].start)]
     if column is not None:
-        margins.append(
-            Row([rows[k].cells[column] for k in inner], first.start if heading is None else rows[heading].start)
-        )
+        start = first.start if heading is None else rows[heading].start
+        margins.append(Row([rows[k].cells[column] for k in inner], start))
     kept = {k: rest(rows[k], length - len(rows[k].cells)) for k in [*inner, heading] if k is not None}
     return [kept.get(k, row) for k, row in enumerate(rows) if k != line], margins
 
@@ -119,8 +118,5 @@ def check(text: str, A: Matrix, margins: list[Row], spell: Callable[[str], str])
             all(abs(x - y / count) <= slack + abs(x) / 10**13 * bool(places) for x, y in zip(given, sums))
             for count in (1, n)
         ):
-            raise fault(
-                text,
-                margin.start,
-                f"the numbers that are labelled as totals here are not the sums of the rows, {_DOUBT}",
-            )
+            message = f"the numbers that are labelled as totals here are not the sums of the rows, {_DOUBT}"
+            raise fault(text, margin.start, message)
