@@ -26,6 +26,7 @@ test-install:
 
 bench: .venv/installed
 	@.venv/bin/python -m pip install --quiet pycoposit || echo 'Going on without pycoposit.'
+	@.venv/bin/python -m pip install --quiet pyscipopt || echo 'Going on without SCIP.'
 	@.venv/bin/python -m benchmarks $(ARGS)
 
 lab: .venv/installed

@@ -12,8 +12,9 @@ import json
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from decimal import Decimal
 from fractions import Fraction
-from math import gcd, lcm
+from math import gcd, inf, lcm
 from operator import mul
 from typing import Any, NamedTuple
 
@@ -70,9 +71,13 @@ def numbers(texts: Any) -> list[Any]:
     return [Fraction(*map(whole, x.split("/"))) if "/" in x else whole(x) for x in texts]
 
 
-def integers(table: Any, width: int) -> tuple[list[list[int]], int]:
+def table(texts: Any, width: int) -> list[list[Any]]:
+    return [numbers(listed(row, length=width)) for row in listed(texts)]
+
+
+def integers(texts: Any, width: int) -> tuple[list[list[int]], int]:
     """Rows of exact numbers, times their common denominator; and that denominator."""
-    rows = [numbers(listed(row, length=width)) for row in listed(table)]
+    rows = table(texts, width)
     scale = lcm(*{x.denominator for row in rows for x in row})
     return [[int(x * scale) for x in row] for row in rows], scale
 
@@ -390,6 +395,101 @@ def least_terms(A: list[list[int]], parts: Any) -> int:
     return total
 
 
+# Bounds on the optimum of Q[z], over the z = (x, 1) with Gz >= 0 and Ez = 0. H is G and the row e that picks the 1.
+
+
+def attained(document: Any, Q: list[list[Any]], G: list[list[Any]], E: list[list[Any]]) -> Any:
+    """How low the point and the ray show Q to get."""
+    if "point" not in document:
+        require("ray" not in document, "a ray needs a point to start from")
+        return inf
+    z = [*table([member(document, "point")], len(Q) - 1)[0], 1]
+    d = [*table([member(document, "ray")], len(Q) - 1)[0], 0] if "ray" in document else [0] * len(Q)
+    for v in (z, d):
+        require(all(dot(g, v) >= 0 for g in G) and not any(dot(g, v) for g in E), "the point or the ray is infeasible")
+    if "ray" not in document:
+        return dot(z, [dot(row, z) for row in Q])
+    image = [dot(row, d) for row in Q]
+    require(dot(image, d) < 0 or (dot(image, d) == 0 and dot(image, z) < 0), "the ray does not improve without end")
+    return -inf
+
+
+def proved(document: Any, Q: list[list[Any]], G: list[list[Any]], E: list[list[Any]], stated: Any) -> Any:
+    """How low Q is shown not to get. A bound v needs Q - v e e^T = H^T (S + N) H + sum of c f f^T + Z^T Y + Y^T Z."""
+    if "weights" not in document:
+        return -inf
+    n = len(Q)
+    H = [*G, [0] * (n - 1) + [1]]
+    (weights,) = table([member(document, "weights")], len(H) + len(E))
+    require(min(weights[: len(H)]) >= 0, "an inequality has a negative weight")
+    require(not any(dot(weights, column) for column in zip(*H, *E)), "the weighted constraints do not add up to zero")
+    if weights[len(G)] > 0:  # then 1 = 0 at a feasible point
+        return inf
+    require(stated not in (inf, -inf), "the constraints are not shown to contradict each other")
+    Z, Y = [h for h, w in zip(H, weights) if w > 0] + E, table(member(document, "multipliers"), n)
+    require(len(Y) == len(Z), "there is not one multiplier for each constraint that vanishes")
+    S, scale = integers(member(document, "copositive"), len(H))
+    require([list(column) for column in zip(*S)] == S and len(S) == len(H), "the copositive matrix is not symmetric")
+    N, other = (
+        integers(member(document, "products"), len(H)) if "products" in document else ([[0] * len(H)] * len(H), 1)
+    )
+    require(len(N) == len(H) and min(map(min, N)) >= 0, "a product has a negative coefficient, or has none")
+    form = [[s * other + x * scale for s, x in zip(*rows)] for rows in zip(S, N)]
+    common = lcm(*(x.denominator for h in H for x in h))
+    columns, divisor = [[int(x * common) for x in column] for column in zip(*H)], scale * other * common**2
+    images = [[dot(row, column) for row in form] for column in columns]
+    rest = [[q - Fraction(dot(u, v), divisor) for q, v in zip(row, images)] for row, u in zip(Q, columns)]
+    rest[-1][-1] -= stated
+    for square in listed(member(document, "squares")):
+        (c,), (f,) = numbers([member(square, "coefficient")]), table([member(square, "vector")], n)
+        require(c > 0, "a square has a coefficient that is not positive")
+        rest = [[x - c * a * b if a and b else x for x, b in zip(row, f)] for row, a in zip(rest, f)]
+    for g, y in zip(Z, Y):
+        for i, j in [(i, j) for i in range(n) if g[i] for j in range(n) if y[j]]:
+            rest[i][j] -= g[i] * y[j]
+            rest[j][i] -= g[i] * y[j]
+    require(not any(map(any, rest)), "the objective, less the bound, is not the sum that the proof states")
+    check_copositive(S, scale, listed(member(document, "proof")))
+    return stated
+
+
+def polynomial(terms: list[tuple[Any, list[str]]]) -> str:
+    """From coefficients, each with the names of its variables. ``Decimal`` prints an integer of any length."""
+    text = ""
+    for c, names in filter(lambda term: term[0], terms):
+        size = f"{Decimal(abs(c.numerator))}/{Decimal(c.denominator)}".removesuffix("/1")
+        factors = [f"{names[0]}^2"] if len(names) == 2 and names[0] == names[1] else names
+        text += (" - " if c < 0 else " + ") + "*".join(factors if names and size == "1" else [size, *factors])
+    return f"-{text[3:]}" if text.startswith(" -") else text[3:] or "0"
+
+
+def check_optimum(document: Any, A: list[list[int]], scale: int) -> str:
+    names, sense, texts = (
+        listed(member(document, "variables"), str),
+        member(document, "sense"),
+        listed(member(document, "bounds"), str),
+    )
+    if not len(names) == len(set(names)) == len(A) - 1 or sense not in ("minimize", "maximize") or len(texts) != 2:
+        raise Malformed("the variables, the sense or the bounds are not as they should be")
+    lower, upper = ({"+Infinity": inf, "-Infinity": -inf}.get(text) or numbers([text])[0] for text in texts)
+    G, E = table(member(document, "nonnegative"), len(A)), table(member(document, "zero"), len(A))
+    sign, least, most = (1, lower, upper) if sense == "minimize" else (-1, -upper, -lower)
+    Q = [[Fraction(sign * x, scale) for x in row] for row in A]  # which is minimized
+    require(attained(document, Q, G, E) == most, "the point does not give the bound that is stated")
+    require(proved(document, Q, G, E, least) == least, "the proof does not give the bound that is stated")
+
+    factors = [[name if name.isidentifier() else json.dumps(name)] for name in names] + [[]]
+    places = sorted(((i, j) for i in range(len(A)) for j in range(i, len(A))), key=lambda pair: pair[1] == len(names))
+    objective = [(sign * Q[i][j] * (1 if i == j else 2), factors[i] + factors[j]) for i, j in places]
+    claim = f"{sense[:3]}imum is " + (texts[0] if lower == upper else f"between {texts[0]} and {texts[1]}")
+    if least == inf or most == -inf:
+        claim = f"program is {'infeasible' if least == inf else 'unbounded'}, so the {claim}"
+    lines = [f"{claim}, for", f"{sense} {polynomial(objective)}"]
+    for rows, relation in ((G, ">="), (E, "=")):
+        lines += [f"subject to {polynomial(list(zip(row, factors)))} {relation} 0" for row in rows]
+    return "\n".join(lines)
+
+
 def unique(members: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(dict(members)) < len(members):
         raise Malformed("a key occurs twice")
@@ -450,6 +550,7 @@ KINDS = {
     "witness": Kind(check_witness, (1, 2), may_have_tolerance=True),
     "copositivity": Kind(check_copositivity, (2,)),
     "rank": Kind(check_rank, (2,)),
+    "optimum": Kind(check_optimum, (3,), subject="the"),
 }
 
 

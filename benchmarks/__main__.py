@@ -4,7 +4,7 @@ from pathlib import Path
 
 from sage_cpfactor import cp_factorization, examples, is_copositive
 
-from . import copositivity, decisions, families, proofs, ranks, throughput, wild
+from . import copositivity, decisions, families, optima, proofs, ranks, throughput, wild
 
 SECTIONS = {
     section.__name__: section
@@ -17,6 +17,7 @@ SECTIONS = {
         copositivity.copositivity,
         proofs.proofs,
         proofs.programs,
+        optima.quadratic,
         copositivity.minima,
         decisions.integral,
         throughput.workers,

@@ -14,6 +14,7 @@ from .batch import decide_many
 from .certificates.copositivity import CopositivityProof
 from .certificates.factorization import CPFactorization
 from .certificates.loading import load_certificate
+from .certificates.optima.optimum import Optimum
 from .certificates.rank import CPRankProof
 from .certificates.witness import SeparatingWitness
 from .copositivity import (
@@ -27,6 +28,7 @@ from .copositivity import (
 from .decide import cp_factorization, cp_rank_bounds, is_completely_positive
 from .errors import InvalidCertificate, NoIntegralFactorization, NotCompletelyPositive, NotCopositive, Undecided
 from .integral.rounding import integral_cp_factorization
+from .optimization.solving import certified_maximum, certified_minimum, quadratic_program
 from .reading.sources import parse_matrices, parse_matrix, read_matrices, read_matrix
 from .reading.values import RoundedInputWarning
 from .voronoi.cone import VoronoiCone
@@ -46,10 +48,13 @@ __all__ = [
     "NoIntegralFactorization",
     "NotCompletelyPositive",
     "NotCopositive",
+    "Optimum",
     "RoundedInputWarning",
     "SeparatingWitness",
     "Undecided",
     "VoronoiCone",
+    "certified_maximum",
+    "certified_minimum",
     "copositive_minimum",
     "copositivity_proof",
     "cp_factorization",
@@ -65,6 +70,7 @@ __all__ = [
     "neighbour_graph",
     "parse_matrices",
     "parse_matrix",
+    "quadratic_program",
     "read_matrices",
     "read_matrix",
     "short_vectors",

@@ -6,7 +6,12 @@ from typing import Any
 
 
 class Undecided(Exception):
-    """The time, the steps or the memory ran out before there was a proof. This says nothing about the matrix."""
+    """The time, the steps or the memory ran out before there was a proof. This says nothing about the matrix.
+
+    After a search for an optimum, ``best`` is an ``Optimum`` with what has been proved, if anything has.
+    """
+
+    best: Any = None
 
 
 class NotCompletelyPositive(ValueError):

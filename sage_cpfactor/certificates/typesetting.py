@@ -48,7 +48,7 @@ def _breakable(formula: str) -> str:
     return re.sub(rf"\d{{{_LONG},}}", grouped, formula).replace(", ", r",\allowbreak ")
 
 
-def _listing(formulas: Iterable[str]) -> str:
+def listing(formulas: Iterable[str]) -> str:
     """Each formula as a paragraph with a hanging indent. The source is wrapped too, as TeX limits its lines."""
     wrapper = textwrap.TextWrapper(110, break_long_words=False, break_on_hyphens=False)
     lines = "".join(wrapper.fill(f"${_breakable(formula)}$\\par") + "\n" for formula in formulas)
@@ -66,7 +66,7 @@ class Paragraph:
 
     def add(self, sentence: str, formulas: Iterable[str]) -> None:
         """The latest listing comes first, so that the proof precedes the matrix that it is about."""
-        self.listings.insert(0, f"\\noindent {sentence}\n{_listing(formulas)}")
+        self.listings.insert(0, f"\\noindent {sentence}\n{listing(formulas)}")
 
     def number(self, formula: str, name: str) -> str:
         """The formula, or else this name for it."""
@@ -109,7 +109,7 @@ class Paragraph:
     def text(self, statement: str) -> str:
         legend = latex_field(self.field, statement + "".join(self.listings))
         if long := [formula for formula in legend.split("$")[1::2] if latex_width(formula) > _LINE / 2]:
-            self.listings.append(f"\\noindent The generator of the field is\n{_listing(long)}")
+            self.listings.append(f"\\noindent The generator of the field is\n{listing(long)}")
             legend = latex_field(AA, long[0])
         listings = "".join(self.listings)
         if _RELUCTANT_BREAK.strip() in listings:
@@ -147,7 +147,7 @@ def _terms(paragraph: Paragraph, F: Any) -> str:
     if any(sparse):
         paragraph.remarks.append("Here $\\mathbf{e}_j$ is the $j$-th unit vector.\n")
     if len(F) > _ALIGNED_TERMS or sum(latex_columns(term for _, term in terms)) + 9 > _LINE:
-        paragraph.listings.insert(0, _listing(rf"c_{{{k}}} = {c}, \quad v_{{{k}}} = {v}" for k, (c, v) in terms))
+        paragraph.listings.insert(0, listing(rf"c_{{{k}}} = {c}, \quad v_{{{k}}} = {v}" for k, (c, v) in terms))
         return f" with the following {plural(len(F), 'term')}.\n"
     rows = " \\\\\n".join(f"c_{{{k}}} &= {c}, & v_{{{k}}} &= {v}" for k, (c, v) in terms)
     aligned = f"\\begin{{align*}}\n{rows}\n\\end{{align*}}\n"

@@ -14,6 +14,8 @@ MAX_NESTING = 20  # of the brackets in an entry
 MAX_OPERATIONS = 100  # in an entry
 MAX_DEGREE = 64  # of the field that the roots in a matrix generate
 MAX_IRRATIONAL_DIGITS = 600  # in an entry with a root, with its powers written out
+MAX_VARIABLES = 500  # of a program
+MAX_CONSTRAINTS = 1500  # of a program, with its bounds: the copositive matrix has a row for each inequality
 
 ORDER_EXCEEDED = f"the matrix has more than {MAX_ORDER:,} rows or columns, which is the limit"
 SIZE_EXCEEDED = f"the input is larger than {MAX_FILE_BYTES // 10**6} MB, which is the limit"
@@ -24,3 +26,11 @@ DIGITS_EXCEEDED = f"the entries have more than {MAX_TOTAL_DIGITS:,} digits in al
 
 class Exceeded(ValueError):
     """The input is beyond a limit, rather than faulty."""
+
+
+def require_program_size(variables: int, constraints: int) -> None:
+    if variables > MAX_VARIABLES or constraints > MAX_CONSTRAINTS:
+        raise Exceeded(
+            f"the program is beyond the limit of {MAX_VARIABLES} variables and {MAX_CONSTRAINTS:,} constraints, "
+            "with its bounds"
+        )

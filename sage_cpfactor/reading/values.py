@@ -60,6 +60,14 @@ def exact_number(value: Any, place: str, budget: Budget | None = None) -> Scalar
     return exact_numbers([value], lambda k: place, budget or Budget(), limited=True)[0]
 
 
+def exact_gap(value: Any) -> Scalar:
+    """The option ``gap`` as a rational."""
+    gap = exact_number(value, "the gap")
+    if isinstance(value, bool) or gap.parent() is not QQ or gap < 0:
+        raise ValueError(f"the gap must be a rational number that is not negative, but it is {brief(value)}")
+    return gap
+
+
 def exact_numbers(values: Sequence[Any], place: Callable[[int], str], budget: Budget, *, limited: bool) -> list[Scalar]:
     """As :func:`exact_number`. Unless ``limited``, they may have any number of digits."""
     numbers = [_placed(converted, x, limited, place, k)[0] for k, x in enumerate(budget.metered(values, 0))]

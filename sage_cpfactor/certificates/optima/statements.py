@@ -1,0 +1,236 @@
+"""A program, and what is proved about its optimum, in words: as plain text, and in LaTeX."""
+
+import json
+import re
+import textwrap
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from ..._sage import QQ, ZZ, Scalar, Vector
+from ...checks.optimum import Program
+from ...display import approximately, brief, latex_number, latex_width, plural
+from ..typesetting import listing
+
+LATEX_OPENING = "Consider the program"
+
+_LINE = 110  # characters
+_SHOWN_TERMS, _SHOWN_CONSTRAINTS, _SHOWN_ENTRIES = 12, 10, 12  # in a display, which must fit a window
+_SHORT = 7  # characters: a longer fraction gets a decimal beside it
+_DIGITS = 10  # of such a decimal, which tells apart bounds at the usual gap
+_WINDOW = 44  # ems
+
+Terms = list[tuple[Scalar, tuple[int, ...]]]  # coefficients, each with the places of its variables
+
+
+class Notation(NamedTuple):
+    number: Callable[[Scalar], str]
+    name: Callable[[str], str]
+    times: str
+    at_least: str
+    dots: str
+
+
+def _plain_name(name: str) -> str:
+    """In quotes, if it could be taken for anything but a name."""
+    return name if name.isidentifier() else json.dumps(name)
+
+
+def _latex_name(name: str) -> str:
+    if indexed := re.fullmatch(r"([A-Za-z])(?:_?([0-9]+))?", name):
+        return f"{indexed[1]}_{{{indexed[2]}}}" if indexed[2] else name
+    escaped = re.sub(r"[^A-Za-z0-9_.,()\[\]]", lambda found: f"U{ord(found[0]):04X}", name).replace("_", r"\_")
+    return rf"\mathit{{{escaped}}}"
+
+
+def _decimal(x: Scalar) -> str:
+    mantissa, _, exponent = format(approximately(x), f".{_DIGITS - 1}e").partition("e")
+    if abs(int(exponent)) < _DIGITS:
+        return format(float(f"{mantissa}e{exponent}"), f".{_DIGITS}g")
+    return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"
+
+
+def _latex_decimal(x: Scalar) -> str:
+    return re.sub(r"e\+?(-?)0*(\d+)", r" \\cdot 10^{\1\2}", _decimal(x))
+
+
+def _is_long(x: Scalar) -> bool:
+    return x in QQ and len(str(x)) > (_SHORT if x not in ZZ else 4 * _SHORT)
+
+
+def _shown_latex(x: Scalar) -> str:
+    return latex_number(x) if len(str(x)) <= 4 * _SHORT else rf"{_latex_decimal(x)}\ldots"
+
+
+_EXACT = Notation(str, _plain_name, "*", ">=", "...")
+_BRIEF = _EXACT._replace(number=brief)
+_LATEX = Notation(latex_number, _latex_name, r"\,", r"\ge", r"\dots")
+_BRIEF_LATEX = _LATEX._replace(number=_shown_latex)
+
+
+def _objective(program: Program) -> Terms:
+    Q, n = program.Q, len(program.variables)
+    quadratic = [(Q[i, j] if i == j else 2 * Q[i, j], (i, j)) for i in range(n) for j in range(i, n)]
+    return [*quadratic, *_affine([*(2 * Q[i, n] for i in range(n)), Q[n, n]])]
+
+
+def _affine(row: Sequence[Scalar]) -> Terms:
+    *coefficients, constant = row
+    return [*((c, (i,)) for i, c in enumerate(coefficients)), (constant, ())]
+
+
+def _polynomial(terms: Terms, program: Program, notation: Notation, most: int | None = None) -> str:
+    terms, text = [term for term in terms if term[0]], ""
+    for c, places in terms[:most]:
+        factors = [notation.name(program.variables[i]) for i in places]
+        if len(places) == 2 and places[0] == places[1]:
+            factors = [f"{factors[0]}^2"]
+        if abs(c) != 1 or not factors:
+            factors.insert(0, notation.number(abs(c)))
+        text += (" - " if c < 0 else " + ") + notation.times.join(factors)
+    if most is not None and len(terms) > most:
+        text += f" + {notation.dots}"
+    return f"-{text[3:]}" if text.startswith(" -") else text[3:] or "0"
+
+
+def _constraints(program: Program, notation: Notation, most: int | None = None) -> list[str]:
+    return [
+        f"{_polynomial(_affine(row), program, notation, most)} {relation} 0"
+        for rows, relation in ((program.G, notation.at_least), (program.E, "="))
+        for row in rows.rows()
+    ]
+
+
+def _counted_constraints(program: Program) -> str:
+    m = program.G.nrows()
+    counts = [f"{m} {'inequality' if m == 1 else 'inequalities'}"] if m else []
+    counts += [plural(program.E.nrows(), "equation")] if program.E.nrows() else []
+    return f"{' and '.join(counts)} in {plural(len(program.variables), 'variable')}"
+
+
+def _has_few_constraints(program: Program) -> bool:
+    return bool(program.G.nrows() + program.E.nrows() <= _SHOWN_CONSTRAINTS)
+
+
+def _assignments(program: Program, v: Vector, notation: Notation, most: int | None = None) -> list[str]:
+    shown = [f"{notation.name(name)} = {notation.number(x)}" for name, x in list(zip(program.variables, v))[:most]]
+    return shown if len(shown) == len(v) else [*shown, notation.dots]
+
+
+def verdict(found: Any) -> str:
+    """One word for the outcome."""
+    lower, upper = found.bounds()
+    if found.ray() is not None:
+        return "unbounded"
+    if lower != upper:
+        return "bounded" if lower in QQ and upper in QQ else "partly bounded"
+    return "optimal" if lower in QQ else "infeasible"
+
+
+def _claim(found: Any, number: Callable[[Scalar], str]) -> str:
+    lower, upper = found.bounds()
+    subject = "the maximum" if found._program.maximize else "the minimum"
+    if verdict(found) in ("unbounded", "infeasible"):
+        return f"the program is {verdict(found)}, so {subject} is {number(lower)}"
+    if lower == upper:
+        return f"{subject} is {number(lower)}"
+    if verdict(found) == "bounded" or (lower not in QQ and upper not in QQ):
+        return f"{subject} is between {number(lower)} and {number(upper)}"
+    return f"{subject} is at least {number(lower)}" if lower in QQ else f"{subject} is at most {number(upper)}"
+
+
+def _about_the_point(found: Any) -> str:
+    if found.ray() is not None:
+        return f"The objective {'rises' if found._program.maximize else 'falls'} without end from"
+    return "It is attained at" if verdict(found) == "optimal" else "The best point found is"
+
+
+def program_in_full(program: Program) -> str:
+    sense = "maximize" if program.maximize else "minimize"
+    lines = [f"{sense} {_polynomial(_objective(program), program, _EXACT)}"]
+    return "\n".join(lines + [f"subject to {line}" for line in _constraints(program, _EXACT)])
+
+
+def conclusion(found: Any) -> str:
+    return f"{_claim(found, str)}, for\n{program_in_full(found._program)}"
+
+
+def text(found: Any, whole: bool) -> str:
+    program, exact = found._program, _EXACT if whole else _BRIEF
+    terms, entries = (None, None) if whole else (_SHOWN_TERMS, _SHOWN_ENTRIES)
+
+    def number(x: Scalar) -> str:
+        return f"{exact.number(x)} (about {_decimal(x)})" if _is_long(x) else str(x)
+
+    if whole or _has_few_constraints(program):
+        constraints = ", ".join(_constraints(program, exact, terms)) or "no constraints"
+    else:
+        constraints = _counted_constraints(program)
+    lines = [
+        f"Proof that {_claim(found, number)}",
+        f"of {_polynomial(_objective(program), program, exact, terms)}",
+        f"subject to {constraints}.",
+    ]
+    if found.point() is not None and program.variables:
+        where = ", ".join(_assignments(program, found.point(), exact._replace(number=number), entries))
+        if found.ray() is not None:
+            where += f" in the direction {', '.join(_assignments(program, found.ray(), exact, entries))}"
+        lines.append(f"{_about_the_point(found)} {where}.")
+    return "\n".join(textwrap.fill(line, _LINE, subsequent_indent="  ", break_long_words=False) for line in lines)
+
+
+def _latex_bound(x: Scalar, notation: Notation) -> str:
+    if x not in QQ:
+        return r"+\infty" if x > 0 else r"-\infty"
+    exact = notation.number(x)
+    return rf"{exact} \approx {_latex_decimal(x)}" if _is_long(x) and exact == latex_number(x) else exact
+
+
+def _broken(formula: str, separator: str) -> list[str]:
+    """In lines that fit a window. They break before a match of the ``separator``."""
+    lines = [""]
+    for piece in re.split(f"(?={separator})", formula):
+        if lines[-1] and latex_width(lines[-1] + piece) > _WINDOW - 10:
+            lines.append("{}")
+        lines[-1] += piece
+    return lines
+
+
+def formula(found: Any) -> str:
+    program, notation, comma = found._program, _BRIEF_LATEX, r",\quad "
+    claim = _claim(found, lambda x: rf"}} {_latex_bound(x, notation)} \text{{")
+    if _has_few_constraints(program):
+        constraints = comma.join(_constraints(program, notation, _SHOWN_TERMS)) or r"\text{no constraints}"
+    else:
+        constraints = rf"\text{{{_counted_constraints(program)}}}"
+    parts = [("of", _polynomial(_objective(program), program, notation, _SHOWN_TERMS), " [-+] ")]
+    parts.append(("subject to", constraints, r"\\quad"))
+    for words, v in ((_about_the_point(found), found.point()), ("in the direction", found.ray())):
+        if v is not None and len(v):
+            parts.append((words, comma.join(_assignments(program, v, notation, _SHOWN_ENTRIES)), r"\\quad"))
+    lines = [rf"\text{{Proof that {claim}}}"]
+    for words, content, separator in parts:
+        first, *others = _broken(content, separator)
+        lines += [rf"\text{{{words} }} {first}", *(rf"\quad {line}" for line in others)]
+    return r"\begin{array}{l} " + r" \\[0.5ex] ".join(lines) + r" \end{array}"
+
+
+def paragraph(found: Any) -> str:
+    """All of the program and of the claim, exactly."""
+    program, (lower, upper), proof = found._program, found.bounds(), found.copositivity_proof()
+    name = r"\max" if program.maximize else r"\min"
+    text = f"{LATEX_OPENING} to {'maximize' if program.maximize else 'minimize'}\n"
+    text += listing([_polynomial(_objective(program), program, _LATEX)])
+    if constraints := _constraints(program, _LATEX):
+        text += f"\\noindent subject to\n{listing(constraints)}"
+    claim = f"{name} = {_latex_bound(lower, _LATEX)}"
+    if lower != upper:
+        claim = rf"{_latex_bound(lower, _LATEX)} \le {name} \le {_latex_bound(upper, _LATEX)}"
+    kind = f"is {verdict(found)}, and " if verdict(found) in ("unbounded", "infeasible") else ""
+    text += f"\\noindent It {kind}has\n{listing([claim])}"
+    for words, v in ((_about_the_point(found), found.point()), ("in the direction", found.ray())):
+        if v is not None and len(v):
+            text += f"\\noindent {words}\n{listing([', '.join(_assignments(program, v, _LATEX))])}"
+    text += "\\noindent This was checked by computer, in exact arithmetic."
+    if proof is not None:
+        text += f" The bound rests on a proof that a matrix of order {proof.matrix().nrows()} is copositive."
+    return text + "\n"

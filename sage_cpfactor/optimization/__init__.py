@@ -1,0 +1,5 @@
+"""Optimization with proof. ``solving`` has the questions, ``model`` makes them one exact program, and ``quadratic``
+solves that.
+
+It may import the layers up to ``copositivity``.
+"""

@@ -1,0 +1,167 @@
+"""Sage's polynomials, and the expressions and relations of Sage and SymPy, as rational terms of degree at most 2."""
+
+import operator
+import re
+from collections.abc import Iterable
+from functools import reduce
+from typing import Any
+
+from .._sage import QQ, ZZ, Scalar
+from ..display import brief
+from ..reading.limits import MAX_DIGITS
+from ..reading.values import exact_number
+from ..runtime.budget import Budget
+
+Terms = dict[tuple[str, ...], Scalar]  # for each sorted tuple of names, the nonzero coefficient of their product
+
+_SAGE_RELATIONS = {operator.ge: ">=", operator.le: "<=", operator.eq: "==", operator.gt: ">", operator.lt: "<"}
+_SIGN_ASSUMPTIONS = ("nonnegative", "nonpositive", "nonzero")
+
+
+def _is_sympy(value: Any) -> bool:
+    return hasattr(value, "free_symbols") and hasattr(value, "is_Add")
+
+
+def _is_symbolic(value: Any) -> bool:
+    return hasattr(value, "is_relational") and hasattr(value, "operands")
+
+
+def _is_polynomial(value: Any) -> bool:
+    return hasattr(value, "exponents") and hasattr(value, "parent") and hasattr(value.parent(), "variable_names")
+
+
+def is_expression(value: Any) -> bool:
+    return _is_sympy(value) or _is_symbolic(value) or _is_polynomial(value)
+
+
+def rational(value: Any, place: str, budget: Budget) -> Scalar:
+    x = exact_number(value, place, budget)
+    if x.parent() is not QQ:
+        raise ValueError(f"{place} is {brief(value)}, which is irrational: a program must have rational data")
+    return x
+
+
+def variables(values: Iterable[Any]) -> tuple[str, ...]:
+    """The generators of rings and the arguments of functions in their order, and then the other names, sorted."""
+    ordered: dict[str, None] = {}
+    others: set[str] = set()
+    for value in values:
+        if _is_polynomial(value):
+            ordered |= dict.fromkeys(value.parent().variable_names())
+        elif _is_sympy(value):
+            others |= set(map(str, value.free_symbols))
+        elif _is_symbolic(value):
+            ordered |= dict.fromkeys(map(str, value.arguments() if value.is_callable() else ()))
+            others |= set(map(str, value.variables()))
+    return (*ordered, *sorted(others - set(ordered), key=_naturally))
+
+
+def _naturally(name: str) -> tuple[str, str]:
+    """A key by which x2 comes before x10."""
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), name), name
+
+
+def relation(value: Any, place: str, budget: Budget) -> tuple[Terms, str | None]:
+    """A constraint as terms, and ``">="`` or ``"=="`` for how it compares them with 0. None if it is no relation."""
+    if type(value).__name__ in ("bool", "bool_", "BooleanTrue", "BooleanFalse"):
+        raise TypeError(
+            f"{place} is {value}, as the comparison was evaluated before the call. "
+            "With polynomials, write 1 - x for x <= 1"
+        )
+    if _is_sympy(value) and value.is_Relational:
+        sign, (left, right) = value.rel_op, value.args
+    elif _is_symbolic(value) and value.is_relational():
+        sign, (left, right) = _SAGE_RELATIONS.get(value.operator(), "!="), value.operands()
+    else:
+        return terms(value, place, budget), None
+    if sign not in (">=", "<=", "=="):
+        raise ValueError(
+            f"{place} is {brief(value)}, a strict inequality, under which an optimum may not be attained: use >= or <="
+        )
+    larger, smaller = (terms(side, place, budget) for side in ((right, left) if sign == "<=" else (left, right)))
+    return _sum([larger, {names: -c for names, c in smaller.items()}]), "==" if sign == "==" else ">="
+
+
+def terms(value: Any, place: str, budget: Budget) -> Terms:
+    """A float becomes its shortest decimal before any product is multiplied out."""
+    budget.spend(5)
+    if _is_polynomial(value):
+        return _of_polynomial(value, place, budget)
+    if _is_sympy(value) and value.is_Poly:
+        value = value.as_expr()
+    if not ((_is_sympy(value) and value.free_symbols) or (_is_symbolic(value) and value.variables())):
+        return _sum([{(): rational(value, f"a coefficient of {place}", budget)}])
+    kind, operands = _sympy_parts(value) if _is_sympy(value) else _symbolic_parts(value)
+    if kind == "variable":
+        return {(str(operands[0]),): QQ.one()}
+    if kind == "sum":
+        return _sum(terms(x, place, budget) for x in operands)
+    if kind == "product":
+        return _product([terms(x, place, budget) for x in operands], place)
+    if kind == "power":
+        base, exponent = (terms(x, place, budget) for x in operands)
+        power = exponent.get((), QQ.zero())
+        if not any(exponent) and power in ZZ and 0 <= power <= MAX_DIGITS:
+            _require_degree(power * max(map(len, base), default=0), place)
+            return _product([base] * int(power), place)
+    raise ValueError(f"{place} is not a polynomial, as it holds {brief(value)}")
+
+
+def _sympy_parts(value: Any) -> tuple[str | None, Any]:
+    if not (value.is_Symbol or value.is_Indexed):
+        return "sum" if value.is_Add else "product" if value.is_Mul else "power" if value.is_Pow else None, value.args
+    if value.is_integer:
+        raise _integer_variable(value)
+    if any(getattr(value, f"is_{name}") for name in _SIGN_ASSUMPTIONS):
+        raise ValueError(f"{value} has an assumption about its sign: use a plain symbol, and state it as a constraint")
+    return "variable", [value]
+
+
+def _symbolic_parts(value: Any) -> tuple[str | None, Any]:
+    if value.is_callable():
+        value = value(*value.arguments())
+    if not value.is_symbol():
+        kinds = {"add_vararg": "sum", "mul_vararg": "product", "pow": "power"}
+        return kinds.get(getattr(value.operator(), "__name__", "")), value.operands()
+    if value.is_integer():
+        raise _integer_variable(value)
+    return "variable", [value]
+
+
+def _integer_variable(name: Any) -> ValueError:
+    return ValueError(f"{name} is an integer variable, and only real ones are supported")
+
+
+def _of_polynomial(p: Any, place: str, budget: Budget) -> Terms:
+    names, found = p.parent().variable_names(), {}
+    if p.parent().characteristic() or _is_polynomial(p.base_ring().one()):
+        raise TypeError(f"{place} has its coefficients in {p.base_ring()}, but they must be rational numbers")
+    for exponents, c in budget.metered(p.dict().items(), 5):
+        powers = list(exponents.sparse_iter()) if hasattr(exponents, "sparse_iter") else [(0, exponents)]
+        if any(power < 0 for _, power in powers):
+            raise ValueError(f"{place} is not a polynomial, as it has a negative power")
+        _require_degree(sum(power for _, power in powers), place)
+        factors = sorted(names[i] for i, power in powers for _ in range(power))
+        found[tuple(factors)] = rational(c, f"a coefficient of {place}", budget)
+    return _sum([found])
+
+
+def _require_degree(degree: int, place: str) -> None:
+    if degree > 2:
+        raise ValueError(f"{place} has a term of degree {degree}: an objective may have degree 2, and a constraint 1")
+
+
+def _sum(summands: Iterable[Terms]) -> Terms:
+    total: Terms = {}
+    for summand in summands:
+        for names, c in summand.items():
+            total[names] = total.get(names, 0) + c
+    return {names: c for names, c in total.items() if c}
+
+
+def _product(factors: list[Terms], place: str) -> Terms:
+    def times(p: Terms, q: Terms) -> Terms:
+        return _sum({tuple(sorted(left + right)): a * b} for left, a in p.items() for right, b in q.items())
+
+    _require_degree(sum(max(map(len, p), default=0) for p in factors), place)
+    return reduce(times, factors, {(): QQ.one()})

@@ -1,0 +1,108 @@
+"""What is the least or the greatest value of a quadratic polynomial under linear constraints, and why?"""
+
+from typing import Any
+
+from ..certificates.optima.optimum import Optimum
+from ..checks.optimum import Program
+from ..reading.values import exact_gap
+from ..runtime.budget import Budget
+from . import model
+
+DEFAULT_GAP = 1e-6
+
+
+def certified_minimum(
+    f: Any,
+    *,
+    nonnegative: Any = (),
+    zero: Any = (),
+    over: Any = None,
+    gap: Any = DEFAULT_GAP,
+    timeout: float | None = None,
+    progress: bool | None = None,
+) -> Optimum:
+    """The global minimum of a polynomial of degree at most 2 under affine constraints, with a proof.
+
+    INPUT:
+
+    - ``f`` -- a Sage polynomial, or an expression of Sage or SymPy
+    - ``nonnegative``, ``zero`` -- lists of affine ones, which must be at least 0 and equal to 0. They may be relations
+    - ``over`` -- a Sage ``Polyhedron`` or ``Cone`` in which the variables must lie
+    - ``gap`` -- the bounds differ by at most this times max(1, |lower|, |upper|). With 0 they are equal
+    - ``timeout``, ``progress`` -- as for :func:`is_completely_positive`. ``Undecided.best`` holds what was proved
+
+    EXAMPLES::
+
+        >>> from sage_cpfactor._sage import QQ
+        >>> x, y = QQ["x, y"].gens()
+        >>> certified_minimum(x * y - x**2 + y, nonnegative=[x, y + 1, 2 - x - y])
+        Proof that the minimum is -13
+        of -x^2 + x*y + y
+        subject to x >= 0, y + 1 >= 0, -x - y + 2 >= 0.
+        It is attained at x = 3, y = -1.
+        >>> certified_minimum(x * y, nonnegative=[x]).bounds()
+        (-Infinity, -Infinity)
+    """
+    with Budget(timeout, progress) as budget:
+        return _solve(model.from_polynomials(f, nonnegative, zero, over, False, budget), gap, budget)
+
+
+def certified_maximum(
+    f: Any,
+    *,
+    nonnegative: Any = (),
+    zero: Any = (),
+    over: Any = None,
+    gap: Any = DEFAULT_GAP,
+    timeout: float | None = None,
+    progress: bool | None = None,
+) -> Optimum:
+    """The global maximum, as :func:`certified_minimum` gives the minimum.
+
+    EXAMPLES::
+
+        >>> from sage_cpfactor._sage import QQ
+        >>> x, y = QQ["x, y"].gens()
+        >>> certified_maximum(x * y, zero=[x + 3 * y - 1]).value()
+        1/12
+    """
+    with Budget(timeout, progress) as budget:
+        return _solve(model.from_polynomials(f, nonnegative, zero, over, True, budget), gap, budget)
+
+
+def quadratic_program(
+    H: Any,
+    f: Any,
+    A: Any = None,
+    b: Any = None,
+    Aeq: Any = None,
+    beq: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    *,
+    constant: Any = 0,
+    maximize: bool = False,
+    names: Any = None,
+    gap: Any = DEFAULT_GAP,
+    timeout: float | None = None,
+    progress: bool | None = None,
+) -> Optimum:
+    """The global minimum of x^T H x/2 + f^T x + constant with A x <= b, Aeq x = beq and lower <= x <= upper.
+
+    H need not be symmetric. ``None`` or an infinity is no bound, and one number bounds all variables. The other
+    options are those of :func:`certified_minimum`.
+
+    EXAMPLES::
+
+        >>> quadratic_program([[-2, 3], [3, 2]], [0, -2], lower=-1, upper=[1, None]).point()
+        (-1, 5/2)
+    """
+    arrays = {"H": H, "f": f, "A": A, "b": b, "Aeq": Aeq, "beq": beq, "lower": lower, "upper": upper}
+    with Budget(timeout, progress) as budget:
+        return _solve(model.from_arrays(arrays, constant, maximize, names, budget), gap, budget)
+
+
+def _solve(program: Program, gap: Any, budget: Budget) -> Optimum:
+    from .quadratic.search import solve  # which loads NumPy
+
+    return solve(program, exact_gap(gap), budget)
