@@ -1,28 +1,37 @@
 PYTHON ?= python3
-# The Python that an installed SageMath runs on; this one is Debian's.
-SAGE_PYTHON ?= /usr/bin/python3
+# The Python that an installed SageMath runs on: by default, the one that `sage` itself runs on.
+SAGE_PYTHON ?= $(shell sage -c 'import sys; print(sys.executable)')
+# Where `make test-sage` installs this package beside that Sage. Each Sage needs a folder of its own.
+SAGE_ENV ?= .venv-sage
 # The matrix for `make run`, or the script for `make sage`.
 export FILE
 
 BUILD := setup.cfg setup.py pyproject.toml $(wildcard sage_cpfactor/copositive/*.pyx sage_cpfactor/copositive/*.pxi)
+IN_VENV := PATH="$$PWD/.venv/bin:$$PATH" exec
 
 .PHONY: run sage test test-sage test-install lint bench lab notebooks clean
 
 run: .venv/installed
 	@.venv/bin/cpfactor decide "$${FILE:-samples/ten_days.txt}"
 
-# Sage's prompt with this package at hand, or with FILE=x.sage that script.
+# Sage's prompt with this package imported, or with FILE=x.sage that script.
 sage: .venv/installed
-	@PATH="$$PWD/.venv/bin:$$PATH" exec .venv/bin/python -m sage_cpfactor.cli.prompt $${FILE:+"$$FILE"}
+ifdef FILE
+	@$(IN_VENV) sage -c 'from sage_cpfactor import *; import os; load(os.environ["FILE"])'
+else
+	@echo 'sage_cpfactor is imported for you. Try cp_factorization(matrix([[2, 1/2], [1/2, 1]])), farey? or examples?'
+	@$(IN_VENV) sage --python .venv/bin/sage-ipython -i -c 'from sage_cpfactor import *'
+endif
 
 test: .venv/installed
-	.venv/bin/python -m pytest -q -n 2
+	.venv/bin/python -m pytest -q -n 2 $(ARGS)
 
-test-sage: .venv-sage/installed
-	.venv-sage/bin/python -m pytest -q -n 2
+# The tests of this file are about .venv.
+test-sage: $(SAGE_ENV)/installed
+	$(SAGE_ENV)/bin/python -m pytest -q -n 2 --ignore tests/test_makefile.py $(ARGS)
 
 test-install:
-	$(PYTHON) tests/install/check.py $(SAGE_PYTHON)
+	$(PYTHON) tests/install/check.py '$(SAGE_PYTHON)'
 
 bench: .venv/installed
 	@.venv/bin/python -m pip install --quiet pycoposit || echo 'Going on without pycoposit.'
@@ -31,27 +40,28 @@ bench: .venv/installed
 
 lab: .venv/installed
 	.venv/bin/python -m pip install --quiet jupyterlab
-	.venv/bin/jupyter lab notebooks
+	$(IN_VENV) jupyter lab notebooks $(ARGS)
 
 # Run the notebooks, and store their outputs.
 notebooks: .venv/installed
-	PATH="$$PWD/.venv/bin:$$PATH" jupyter execute --inplace --NbClientApp.log_level=30 --NotebookClient.record_timing=False notebooks/*.ipynb
+	$(IN_VENV) jupyter execute --inplace --NbClientApp.log_level=30 --NotebookClient.record_timing=False notebooks/*.ipynb
 
 lint: .venv/installed
 	.venv/bin/ruff check .
 	.venv/bin/mypy
 
 clean:
-	rm -rf .venv .venv-sage build dist *.egg-info sage_cpfactor/copositive/*.so sage_cpfactor/copositive/*.c
+	rm -rf .venv .venv-* build dist *.egg-info sage_cpfactor/copositive/*.so sage_cpfactor/copositive/*.c
 
 .venv/installed: $(BUILD)
 	test -d .venv || $(PYTHON) -m venv .venv
-	.venv/bin/python -m pip install --quiet --editable '.[passagemath,dask,test,lint]'
+	@echo 'Installing Sage and this package into .venv. The first time, that takes some minutes and 5 GB.'
+	.venv/bin/python -m pip install --quiet --editable '.[standard,dask,test,lint]'
 	.venv/bin/python -m compileall -q sage_cpfactor
 	touch $@
 
-.venv-sage/installed: $(BUILD)
-	@$(SAGE_PYTHON) -c 'import sage.all' || { echo 'Install SageMath (apt-get install sagemath python3-venv python3-dev), or set SAGE_PYTHON.'; exit 1; }
-	test -d .venv-sage || $(SAGE_PYTHON) -m venv --system-site-packages .venv-sage
-	.venv-sage/bin/python -m pip install --quiet --editable '.[test]'
+$(SAGE_ENV)/installed: $(BUILD)
+	@'$(SAGE_PYTHON)' -c 'import sage.all' || { echo 'Put an installed sage on the PATH, or set SAGE_PYTHON to its Python.'; exit 1; }
+	test -d $(SAGE_ENV) || '$(SAGE_PYTHON)' -m venv --system-site-packages $(SAGE_ENV)
+	$(SAGE_ENV)/bin/python -m pip install --quiet --editable '.[dask,test]'
 	touch $@

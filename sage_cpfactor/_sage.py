@@ -2,8 +2,6 @@
 
 import sys
 import threading
-from importlib import import_module
-from types import SimpleNamespace
 from typing import Any
 
 _MAIN_THREAD = threading.main_thread().ident
@@ -14,15 +12,15 @@ if threading.get_ident() != _MAIN_THREAD and "sage.rings.qqbar" not in sys.modul
     )
 
 try:
-    import sage.all
+    import sage.all__sagemath_polyhedra  # the part of passagemath that is needed, which loads sooner than all of it
 except ImportError:
     try:
-        import sage.all__sagemath_polyhedra  # noqa: F401  (passagemath needs this before any other module)
+        import sage.all  # noqa: F401
     except ImportError as error:
         raise ImportError(
-            "sage_cpfactor needs SageMath, and this Python has none. Either install it into Sage's own Python "
-            "(`sage -pip install .` in the checkout), or get Sage from pip with the passagemath extra "
-            "(`pip install '.[passagemath]'` in the checkout)."
+            "sage_cpfactor needs SageMath, and this Python has none. In the checkout, either run `pip install .` in "
+            "the environment of your Sage, as the README shows, or get Sage from pip: `pip install '.[standard]'` for "
+            "all of it, or `pip install '.[passagemath]'` for just what scripts need."
         ) from error
 
 from cypari2.handle_error import PariError
@@ -82,16 +80,12 @@ __all__ = [
     "graphic_primitive",
     "graphics",
     "has_pari",
-    "has_symbolics",
     "latex",
     "matrix",
     "number_field_elements_from_algebraics",
-    "preparsed",
     "pysignals",
     "python_check_interrupt",
     "require_pari",
-    "start_prompt",
-    "user_names",
     "vector",
 ]
 
@@ -133,41 +127,3 @@ def graphic_primitive() -> Any:
     from sage.plot.primitive import GraphicPrimitive
 
     return GraphicPrimitive
-
-
-def has_symbolics() -> bool:
-    """Whether there is a symbolic ring, which passagemath ships in a package of its own."""
-    try:
-        import sage.symbolic.ring  # noqa: F401
-    except ImportError:
-        return False
-    return True
-
-
-def user_names() -> dict[str, Any]:
-    """The names that Sage gives to a prompt or a script, as far as this Sage has them."""
-    whole = "sage.all" in sys.modules
-    names: dict[str, Any] = {}
-    for module in ["all_cmdline"] if whole else ["all__sagemath_repl", "all__sagemath_polyhedra"]:
-        names |= vars(import_module(f"sage.{module}"))
-    return {name: value for name, value in names.items() if not name.startswith("_")} | {"sage": sys.modules["sage"]}
-
-
-def preparsed(source: str, names: dict[str, Any]) -> str:
-    """A Sage script as Python, line for line, to be run among these ``names``."""
-    from sage.repl.preparse import preparse_file
-    from sage.repl.user_globals import set_globals
-
-    set_globals(names)
-    return str(preparse_file(source, numeric_literals=False))
-
-
-def start_prompt(names: dict[str, Any]) -> None:
-    """Run Sage's own prompt, with these names in place before it reads the user's ``init.sage``."""
-    from sage.repl.interpreter import SageTerminalApp
-    from sage.repl.ipython_extension import SageCustomizations
-
-    SageCustomizations.all_globals = staticmethod(lambda: SimpleNamespace(**names))
-    application = SageTerminalApp.instance()
-    application.initialize([])
-    application.start()

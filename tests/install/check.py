@@ -3,7 +3,7 @@
     make test-install
 
 This takes a few minutes and about 2 GB at a time, so pytest does not collect it. Its one argument is the Python of
-an installed SageMath.
+the SageMath that `sage` starts.
 """
 
 import os
@@ -23,9 +23,17 @@ A = [[41,43,80,56,50], [43,62,89,78,51], [80,89,162,120,93], [56,78,120,104,62],
 print(cp_factorization(matrix(A) / 2^3, algorithm="simplex", seed=1, timeout=60.0, max_steps=10^3))
 print("literals:", is_completely_positive([[0.1, 1/10], [0.1, 1e-1]]), farey.FareyPath(pi).convergents(2))
 """
-EMBEDDED_CODE = """\
-print(cp_factorization(matrix(QQ, examples.ten_days()) / 2^3))
-print("roots:", is_completely_positive(matrix(AA, [[2, sqrt(2)], [sqrt(2), 1]])))
+LEAN_CODE = """\
+from concurrent.futures import ProcessPoolExecutor
+from importlib.util import find_spec
+from multiprocessing import get_context
+from sage_cpfactor import *
+if __name__ == "__main__":
+    with ProcessPoolExecutor(1, get_context("spawn")) as workers:
+        print(workers.submit(cp_factorization, examples.ten_days()).result())
+    print("roots:", is_completely_positive(parse_matrix("[[2, sqrt(2)], [sqrt(2), 1]]")))
+    farey.plot_walk([[3, 9], [9, 22]]).save("walk.png")
+    print("lean:", find_spec("sage.all") is None)
 """
 
 
@@ -73,11 +81,9 @@ def main(scratch, sage_python):
 
     commands = install(scratch, f"{wheel}[passagemath]")
     expect("wheel", decide(commands), *VECTORS)
-    (scratch / "embedded.sage").write_text(EMBEDDED_CODE)
-    prompt = commands / "python", "-m", "sage_cpfactor.cli.prompt"
-    for name, script in (("at the embedded prompt", ()), ("in a script on the embedded Sage", ("embedded.sage",))):
-        output = run(*prompt, *script, text=EMBEDDED_CODE, cwd=scratch, DOT_SAGE=str(scratch / "dot_sage"))
-        expect(name, output, *VECTORS, "roots: True")
+    (scratch / "lean.py").write_text(LEAN_CODE)
+    output = run(commands / "python", "lean.py", cwd=scratch)
+    expect("a script and its worker on the lean extra", output, *VECTORS, "roots: True", "lean: True")
     expect("source distribution", decide(install(scratch, f"{sdist}[passagemath]")), *VECTORS)
     url = ROOT.as_uri().replace("file://", "git+file://localhost")  # an older pip wants a host after "@"
     expect("git URL", decide(install(scratch, f"sage_cpfactor[passagemath] @ {url}")), *VECTORS)
@@ -91,7 +97,8 @@ def main(scratch, sage_python):
     (scratch / "script.sage").write_text(SAGE_CODE)
     variables = {"PYTHONPATH": str(packages), "DOT_SAGE": str(scratch / "dot_sage")}
     expected = *VECTORS, "literals: True [3, 22/7]"
-    expect("at Sage's prompt", run(sage, "-q", text=SAGE_CODE, cwd=scratch, **variables), *expected)
+    for name, folder in (("at Sage's prompt", scratch), ("at Sage's prompt, inside a clone", scratch / "source")):
+        expect(name, run(sage, "-q", text=SAGE_CODE, cwd=folder, **variables), *expected)
     expect("in a .sage script", run(sage, "script.sage", cwd=scratch, **variables), *expected)
 
 
