@@ -21,8 +21,8 @@ from sage_cpfactor import (
 )
 from sage_cpfactor._sage import QQ, matrix
 from sage_cpfactor.certificates.storage import dumps
-from sage_cpfactor.decide import _decided
 from sage_cpfactor.runtime.budget import Budget
+from sage_cpfactor.search.verdict import decided_here
 
 from .measure import Run, authors_program, duration, measure, median, table, worst
 
@@ -56,7 +56,7 @@ _FAMILIES: list[tuple[str, Any]] = [
 def _default(A: Any) -> tuple[Any, int]:
     """Without the fork that guards a large matrix, so that its steps and its memory are counted here."""
     with Budget(progress=False) as budget:
-        return _decided(A, "auto", True, 0, budget)[1], budget._steps
+        return decided_here(A, "auto", True, 0, budget)[1], budget._steps
 
 
 def _describe(result: tuple[Any, int]) -> tuple[str, int, str, str]:
@@ -110,12 +110,13 @@ def _in_floats(A: Any) -> Any:
     import numpy as np
 
     from sage_cpfactor.algebra.floats import one_thread
-    from sage_cpfactor.search.rounding.reflections import reflections
+    from sage_cpfactor.search.rounding.reflections import BOLD, Attempt
 
     with one_thread(inf):
         C = np.array(A.list(), dtype=float).reshape(A.nrows(), -1)
         root, width = np.linalg.cholesky(C / np.sqrt(np.outer(C.diagonal(), C.diagonal()))), 3 * len(C) // 2
-        steps = reflections(root, lambda Z: np.maximum(Z, 0.1 / width**0.5), width, np.random.default_rng(0), Budget())
+        attempt = Attempt(0, np.random.default_rng(0), Budget())
+        steps = attempt.reflections(root, lambda Z: np.maximum(Z, 0.1 / width**0.5), width, BOLD)
         return next(X for U in steps if (X := root @ U).min() > 0)
 
 

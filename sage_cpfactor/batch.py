@@ -5,12 +5,13 @@ from functools import partial
 from typing import Any
 
 from ._sage import QQ, Matrix, Scalar
-from .decide import ALGORITHMS, decide, exact_tolerance
+from .decide import ALGORITHMS, decide
 from .reading.values import symmetric_matrix
 from .runtime.budget import Budget
 from .runtime.options import choice, count
 from .runtime.parallel import Job, attempt, run_all
 from .runtime.signals import unshielded_items
+from .tolerance import exact_tolerance
 
 
 def certify(algorithm: str, seed: int, tolerance: Scalar, A: Matrix, budget: Budget) -> Any:

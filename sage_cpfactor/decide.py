@@ -1,31 +1,19 @@
 """Is A completely positive? With how few terms? The entry points: no certificate leaves here unverified."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from ._sage import AA, QQ, Matrix, Scalar
-from .algebra.embeddings import in_number_field
-from .algebra.fields import magnitude, rounded
-from .algebra.matrices import cleared, from_rows, frozen
+from ._sage import Matrix, Scalar
 from .certificates.base import Certificate
 from .certificates.factorization import CPFactorization
-from .certificates.witness import SeparatingWitness
-from .checks import theorem, witness
-from .checks.factorization import weighted_sum
-from .display import brief, plural, short
-from .errors import InvalidCertificate, NotCompletelyPositive, Undecided, warn_caller
+from .errors import NotCompletelyPositive, warn_caller
 from .rank import bounds
-from .reading.digits import last_digit
-from .reading.values import RoundedInputWarning, exact_number, symmetric_matrix
+from .reading.values import RoundedInputWarning, symmetric_matrix
 from .runtime.budget import Budget
-from .runtime.isolation import on_matrix
 from .runtime.options import choice, count
-from .search import nearby
-from .search.core.shrink import few_terms, small_witness
-from .search.pipeline import Pipeline
-from .voronoi.walker import NeighbourWalker
+from .search.verdict import Answer, decided
+from .tolerance import decided_within, doubt_about, exact_tolerance
 
 ALGORITHMS = ("auto", "simplex", "projection", "interior")
 
@@ -125,12 +113,8 @@ def cp_rank_bounds(
         >>> cp_rank_bounds([[2, 1], [1, 2]]), cp_rank_bounds(examples.bomze_schachinger_ullrich())
         ((2, 2), (14, 14))
     """
-
-    def ask(M: Matrix) -> tuple[bool, Any]:
-        return bounds.best_bounds(M, lambda _: decide(M, "auto", True, seed, budget), timeout is None, seed, budget)
-
     with Budget(timeout, progress) as budget:
-        seed = count(seed, "seed")
+        ask = partial(bounds.best_bounds, modest=timeout is None, seed=count(seed, "seed"), budget=budget)
         verdict, proof = _answer(A, 0, ask, budget, counts_terms=True)
         if not verdict:
             raise NotCompletelyPositive(proof)
@@ -155,31 +139,6 @@ def _answer(
             warn_caller(notes[0], RoundedInputWarning)
 
 
-def exact_tolerance(value: Any) -> Scalar:
-    """The option as a rational, which is 0 if it was not given."""
-    tolerance = QQ.zero() if value is None else exact_number(value, "the tolerance")
-    if isinstance(value, bool) or tolerance.parent() is not QQ or tolerance < 0:
-        raise ValueError(f"the tolerance must be a rational number that is not negative, but it is {brief(value)}")
-    return tolerance
-
-
-def doubt_about(certificate: Any, A: Matrix, budget: Budget) -> str | None:
-    """If a no may be due to the last digits of decimals in A: that in words, with {} for the option."""
-    if not isinstance(certificate, SeparatingWitness) or (unit := last_digit(A)) is None:
-        return None
-    if witness.separation_flaw(A, certificate.matrix(), unit / 2) is None:
-        return None
-    # The witness was made small at the cost of its margin, and another may have more.
-    with suppress(Undecided):
-        second_try = partial(budget.within, 1e5, lambda: _within(A, unit / 2, "auto", 0, budget))
-        if (answer := on_matrix(A, second_try, budget)) and not answer[0]:
-            return None
-    return (
-        "the margin of this no is within the last digits of the input, so it may be due to their rounding: "
-        f"{{}}{short(unit)} asks about all matrices that close"
-    )
-
-
 def factorization(A: Matrix, algorithm: str, seed: int, budget: Budget) -> CPFactorization:
     return _factorization(decide(A, algorithm, True, seed, budget)[1])
 
@@ -198,7 +157,7 @@ def decide(
     budget: Budget,
     tolerance: Scalar = 0,
     most: int | None = None,
-) -> tuple[bool, Certificate | None]:
+) -> Answer:
     """The verdict and its certificate. Unless ``constructive``, a yes may have none, and rest on a theorem
     whose premises have been checked.
 
@@ -207,68 +166,7 @@ def decide(
     choice(algorithm, "algorithm", ALGORITHMS)
     seed = count(seed, "seed")
     if tolerance:
-        return on_matrix(A, lambda: _within(A, tolerance, algorithm, seed, budget, most), budget)
+        return decided_within(A, tolerance, algorithm, seed, budget, most)
     if most is not None:
-        return bounds.few_enough(A, lambda full: decide(A, algorithm, full, seed, budget), most, seed, budget)
-    return on_matrix(A, lambda: _decided(A, algorithm, constructive, seed, budget), budget)
-
-
-def _within(
-    A: Matrix, tolerance: Scalar, algorithm: str, seed: int, budget: Budget, most: int | None = None
-) -> tuple[bool, Certificate]:
-    n, near, error = A.nrows(), A, 0
-    if A.base_ring() is not QQ:
-        bits = 20 - magnitude(tolerance)
-        near, error = from_rows([[rounded(x, bits) for x in row] for row in A.rows()]) / QQ(2) ** bits, QQ(2) ** -bits
-    found: Certificate
-    findings = nearby.search(near, tolerance - error, tolerance + error, algorithm, seed, budget, most)
-    for finding in filter(None, findings):
-        if finding.witness is not None:
-            found = SeparatingWitness._unchecked(A, from_rows(finding.witness), finding.method)
-            found._tolerance = tolerance
-        else:
-            terms = few_terms(finding.terms or [], n, budget)
-            total, denominator = weighted_sum([QQ(c) for c, _ in terms], [v for _, v in terms], n, QQ, budget)
-            M = frozen(from_rows([[QQ((x, denominator)) for x in row] for row in total]))
-            found = CPFactorization._unchecked(M, terms, finding.method)
-            if (
-                most is not None
-                and len(terms) > most
-                and len(found := bounds.shortened(found, most, seed, budget)) > most
-            ):
-                continue
-            found = found._near(A, tolerance)
-        if found._find_flaw(budget) is None:  # floats may have misjudged the distance
-            return isinstance(found, CPFactorization), found
-    raise budget.undecided(
-        f'the reach of algorithm="{algorithm}"' + f", for {plural(most or 0, 'term')}" * (most is not None)
-    )
-
-
-def _decided(
-    A: Matrix, algorithm: str, constructive: bool, seed: int, budget: Budget
-) -> tuple[bool, Certificate | None]:
-    if algorithm == "simplex":
-        found = NeighbourWalker(A, seed=seed)._run(budget)
-        return isinstance(found, CPFactorization), found
-    exact = in_number_field(A)
-    Q, denominator = cleared(exact)
-    finding = next(filter(None, Pipeline(algorithm, constructive, seed, budget).search(Q)), None)
-    if algorithm == "interior" and finding is not None and finding.witness is not None:
-        raise Undecided(f'algorithm="interior" can only say yes, but this matrix has a {finding.method}: use "auto"')
-    if finding is None:
-        raise budget.undecided(f'the reach of algorithm="{algorithm}"')
-    if finding.witness is not None:
-        found = SeparatingWitness._unchecked(
-            exact, from_rows(small_witness(finding.witness, Q, budget)), finding.method
-        )
-    else:
-        terms = [(c / denominator, v) for c, v in few_terms(finding.terms or [], len(Q), budget)]
-        if finding.by_theorem and not constructive:
-            if (flaw := theorem.flaw(exact, finding.by_theorem, budget)) is not None:
-                raise InvalidCertificate(flaw)
-            CPFactorization._unchecked(theorem.rest(exact, finding.by_theorem), terms, None)._checked(budget)
-            return True, None
-        found = CPFactorization._unchecked(exact, terms, finding.method)
-    found._checked(budget)
-    return isinstance(found, CPFactorization), found._embedded() if A.base_ring() is AA else found
+        return bounds.few_enough(A, most, algorithm, seed, budget)
+    return decided(A, algorithm, constructive, seed, budget)

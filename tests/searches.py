@@ -27,7 +27,7 @@ def settled(A, keep, effort):
     budget = Budget()
     with pytest.MonkeyPatch.context() as patch:
         patch.setitem(portfolio.PORTFOLIO, "auto", [row for row in portfolio.PORTFOLIO["auto"] if keep(row.search)])
-        patch.setattr("sage_cpfactor.decide.on_matrix", lambda A, call, budget: call())
+        patch.setattr("sage_cpfactor.search.verdict.on_matrix", lambda A, call, budget: call())
         try:
             found = budget.within(effort, lambda: decide(symmetric_matrix(A), "auto", True, 0, budget))
         except Undecided:

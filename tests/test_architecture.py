@@ -31,10 +31,10 @@ def imports(name):
 LAYERS = re.findall(
     r"\w+",
     """_sage errors runtime algebra display plotting checks reading copositive certificates copositivity optimization
-    voronoi search rank decide farey integral batch examples _released cli""",
+    voronoi search rank tolerance decide farey integral batch examples _released cli""",
 )
 SEARCH_LAYERS = re.findall(
-    r"\w+", "core screens witnesses projection rounding irrational thin_factors walk portfolio pipeline nearby"
+    r"\w+", "core screens witnesses projection rounding irrational thin_factors walk portfolio pipeline verdict nearby"
 )
 
 

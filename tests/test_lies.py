@@ -127,7 +127,7 @@ def wrong_answers(users, lie):
 def test_the_questions_reach_the_floats_and_the_searches():
     _, floats, searches = honest_runs()
     assert {"numpy.linalg.cholesky", "numpy.linalg.eigh", "scipy.optimize.nnls"} <= set(floats)
-    for part in ("highs", "leaves.cliques", "leaves.minorant", "descent", "projection", "rounding", "rank."):
+    for part in ("highs", "leaves.clashes", "leaves.minorant", "descent", "projection", "rounding", "rank."):
         assert any(part in title for title in floats), part
     assert len(searches) >= 8
 

@@ -1,10 +1,10 @@
 """Exact matrices as floats, for the searches that propose. Importing this module imports NumPy."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,13 +13,18 @@ from ..runtime.signals import in_main_thread
 
 Array = Any
 
+_FLOAT_BITS = 53
+_MACHINE_BITS = 62  # of an integer that NumPy can shift and add
+_THREADS_EFFORT = 3e4  # a call of less effort does not repay looking for the libraries
+_ITERATIONS_PER_COLUMN = 30  # ten times SciPy's default, which degenerate problems exceed
+
 
 def one_thread(effort: float) -> AbstractContextManager[Any]:
     """Keep BLAS to one thread. At these sizes more gain nothing, and they stall when another core is busy.
 
-    A call of little ``effort`` does not repay looking for the libraries. Two threads would undo each other.
+    Two threads of Python would undo each other's setting, so only the main one makes it.
     """
-    if effort < 3e4 or not in_main_thread():
+    if effort < _THREADS_EFFORT or not in_main_thread():
         return nullcontext()
     return _libraries("scipy.linalg" in sys.modules).limit(limits=1, user_api="blas")
 
@@ -60,20 +65,34 @@ def direction(v: Sequence[int]) -> Array:
     return np.array([x / largest for x in v])
 
 
-def nonnegative_fit(columns: Array, target: Array) -> Array:
+def nonnegative_fit(columns: Array, target: Array, budget: Budget) -> Array:
     """The x >= 0 for which ``columns`` x is nearest to the target. Raises ``LinAlgError`` if the solver gives up."""
     from scipy.optimize import lsq_linear, nnls
 
+    budget.spend(150 + columns.size * min(columns.shape) / 400)
     if not (np.isfinite(columns).all() and np.isfinite(target).all()):
         raise np.linalg.LinAlgError("the data are not finite")
     try:
-        x, distance = nnls(columns, target, maxiter=30 * columns.shape[1])
+        x, distance = nnls(columns, target, maxiter=_ITERATIONS_PER_COLUMN * columns.shape[1])
     except RuntimeError as error:
         raise np.linalg.LinAlgError(str(error)) from None
     # The nnls of SciPy 1.15 can return a wrong x, which then does not have the distance that comes with it.
     if abs(np.linalg.norm(columns @ x - target) - distance) > 1e-9 * np.linalg.norm(target):
         return np.maximum(lsq_linear(columns, target, (0, np.inf), method="bvls", tol=1e-14).x, 0)
     return x
+
+
+class Rounding(NamedTuple):
+    """A float factor X, and its nearest neighbour ``close`` on a grid of so many bits."""
+
+    scaling: "UnitDiagonal"
+    X: Array
+    close: Array
+    bits: int
+
+    def vectors(self) -> list[tuple[int, ...]]:
+        """The columns that are not zero, as exact vectors that are 2^bits times too long."""
+        return [v for v in self.scaling.exact_columns(self.X, self.bits) if any(v)]
 
 
 class UnitDiagonal:
@@ -97,16 +116,30 @@ class UnitDiagonal:
                 row[i] = _scaled(x, self.shifts[i] + exponents[-1])
         return rows / self.mantissas, exponents
 
-    def rounded(self, rows: Array, bits: int) -> list[list[int]]:
-        """Integer vectors near 2^bits S x, for the rows x: the way back to the coordinates of Q."""
-        digits = np.rint(np.ldexp(rows * self.mantissas, bits))
-        if np.abs(digits).max(initial=0) < 2.0 ** (62 - min(62, max(self.shifts))):
-            return (digits.astype(np.int64) << np.minimum(self.shifts, 62)).tolist()
-        return [[int(x) << shift for x, shift in zip(row, self.shifts)] for row in digits.tolist()]
+    def coarsest_rounding(self, X: Array, is_close: Callable[[Array], bool], first: int = 0) -> Rounding | None:
+        """The factor X with the fewest bits, from ``first`` on, at which it passes the test."""
+        scale = self.mantissas[:, None]
+        for bits in range(first, _FLOAT_BITS):
+            close = np.ldexp(np.rint(np.ldexp(X * scale, bits)), -bits) / scale
+            if is_close(close):
+                return Rounding(self, X, close, bits)
+        return None
 
-    def form(self, W: Array) -> list[list[int]]:
-        """An integer matrix near a positive multiple of S^-1 W S^-1: the form W in the coordinates of Q."""
+    def exact_columns(self, X: Array, bits: int) -> list[tuple[int, ...]]:
+        """Integer vectors near 2^bits S x, for the columns x: the way back to the coordinates of Q."""
+        digits = np.rint(np.ldexp(X.T * self.mantissas, bits))
+        if np.abs(digits).max(initial=0) < 2.0 ** (_MACHINE_BITS - min(_MACHINE_BITS, max(self.shifts))):
+            return list(map(tuple, (digits.astype(np.int64) << np.minimum(self.shifts, _MACHINE_BITS)).tolist()))
+        return [tuple(int(x) << shift for x, shift in zip(row, self.shifts)) for row in digits.tolist()]
+
+    def exact_form(self, W: Array, bits: int = 50) -> list[list[int]]:
+        """An integer matrix near a positive multiple of S^-1 W S^-1, to so many bits: W in the coordinates of Q."""
         W = W / np.outer(self.mantissas, self.mantissas)
-        digits = np.rint((W + W.T) * (2.0**49 / np.abs(W).max())).astype(np.int64).tolist()
+        digits = np.rint(np.ldexp((W + W.T) / np.abs(W).max(), bits - 1)).astype(np.int64).tolist()
         lifts = [max(self.shifts) - shift for shift in self.shifts]
         return [[x << (s + t) for x, t in zip(row, lifts)] for row, s in zip(digits, lifts)]
+
+    def float_form(self, W: Sequence[Sequence[int]]) -> Array:
+        """The other way, with entries of about 1."""
+        entries = [x << (s + t) for row, s in zip(W, self.shifts) for x, t in zip(row, self.shifts)]
+        return direction(entries).reshape(len(W), -1) * np.outer(self.mantissas, self.mantissas)

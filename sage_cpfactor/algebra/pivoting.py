@@ -9,9 +9,13 @@ from collections.abc import Callable, Iterable
 from operator import floordiv, truediv
 from typing import Any, NamedTuple
 
+from gmpy2 import divexact, mpz
+
 from .matrices import Rows
 
 Spend = Callable[[float], None]
+
+_DIVISIONS: dict[type, Callable[[Any, Any], Any]] = {int: floordiv, mpz: divexact}  # a field has true division
 
 
 class Table(NamedTuple):
@@ -24,18 +28,24 @@ def first_table(Q: Rows) -> Table:
     return Table((), 1, dict(enumerate(Q)))
 
 
+def eliminated(row: Iterable[Any], lead: Iterable[Any], pivot: Any, factor: Any, divisor: Any) -> list[Any]:
+    """(pivot * row - factor * lead) / divisor: one row of a step of elimination. Integers must divide exactly.
+
+    By Bareiss's theorem they do if the divisor is the pivot of the step before.
+    """
+    divide = _DIVISIONS.get(type(pivot), truediv)
+    return [divide(pivot * x - factor * y, divisor) for x, y in zip(row, lead)]
+
+
 def pivot(table: Table, k: int, wanted: Iterable[int], spend: Spend) -> Table:
-    """The ``wanted`` columns of the table of S + {k}. Every division is exact."""
-    D, lead = table.determinant, table.columns[k]
-    p = lead[k]
-    divide = floordiv if isinstance(p, int) else truediv
-    columns = {}
+    """The ``wanted`` columns of the table of S + {k}."""
+    lead, columns = table.columns[k], {}
     for j in wanted:
         spend(len(lead))
         column = table.columns[j]
-        columns[j] = [divide(p * x - y * column[k], D) for x, y in zip(column, lead)]
+        columns[j] = eliminated(column, lead, lead[k], column[k], table.determinant)
         columns[j][k] = -column[k]
-    return Table((*table.support, k), p, columns)
+    return Table((*table.support, k), lead[k], columns)
 
 
 def column_vector(table: Table, k: int) -> list[Any]:

@@ -11,8 +11,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import __version__
-from ..decide import ALGORITHMS, exact_tolerance
+from ..decide import ALGORITHMS
 from ..errors import Undecided
+from ..tolerance import exact_tolerance
 from . import commands, deciding
 from .terminal import BAD_INPUT, INTERRUPTED, UNDECIDED, explain, say
 

@@ -13,7 +13,6 @@ from typing import Any, NamedTuple, TypeVar
 
 from .._sage import Matrix
 from ..batch import as_they_finish, certify
-from ..decide import doubt_about
 from ..display import brief
 from ..errors import NoIntegralFactorization, NotCompletelyPositive
 from ..integral.rounding import integral_factorization
@@ -21,6 +20,7 @@ from ..reading.digits import is_decimal
 from ..runtime.budget import Budget
 from ..runtime.parallel import Job
 from ..runtime.signals import unshielded
+from ..tolerance import doubt_about
 from ..voronoi import checkpoints
 from ..voronoi.walker import NeighbourWalker
 from .outputs import outputs, outputs_of_parts

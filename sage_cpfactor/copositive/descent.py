@@ -64,7 +64,7 @@ def settled(C: Array, x: Array, budget: Budget) -> tuple[float, Array]:
     x = x.copy()
     S = np.flatnonzero(x > 0)
     for _ in range(20 + 3 * len(C)):  # each index may join and leave. Only cycling takes longer
-        budget.spend(effort.arrays(len(S) ** 2, passes=20))
+        budget.spend(effort.arrays(len(S) ** 2, passes=20) + effort.product(len(S), len(S), len(S)))
         M = C[S][:, S] + _RIDGE * np.eye(len(S))
         try:
             step = _stationary_point(M) - x[S]

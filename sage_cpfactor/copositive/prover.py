@@ -149,7 +149,7 @@ class Prover:
 
     def _by_leaves(self, case: Case) -> list[int] | None:
         """None if a leaf closes the case, and otherwise the indices to branch on, the best first."""
-        from .leaves import cliques, minorant
+        from .leaves import clashes, minorant
         from .leaves.scaling import Scaled
         from .leaves.survey import Survey
 
@@ -172,7 +172,7 @@ class Prover:
             return None
 
         def colour() -> list[int] | None:
-            outcome = cliques.attempt(case, C, self._goal != VIOLATION, self._record, budget)
+            outcome = clashes.attempt(case, C, self._goal != VIOLATION, self._record, budget)
             if isinstance(outcome, dict):
                 self._close([outcome])
                 return None
@@ -182,7 +182,7 @@ class Prover:
             return outcome
 
         # Colouring may take exponential time, so the other leaves get their chance before it may.
-        closed, heavy = self._closed, budget.within(allowance, colour) if cliques.applies(C) else []
+        closed, heavy = self._closed, budget.within(allowance, colour) if clashes.applies(C) else []
         if self._closed == closed and survey and self._credit("minorant") >= -allowance:
             before = budget.effort
             with self._trying("minorant"):

@@ -9,6 +9,7 @@ from functools import cache
 from math import isqrt
 
 from ..algebra.matrices import Point, Rows, spread
+from ..algebra.pivoting import eliminated
 from ..algebra.squares import squares
 from ..runtime.budget import Budget
 from ..search.core.finding import Terms
@@ -25,7 +26,7 @@ def _pivots(Q: State, order: list[int]) -> Pivots:
         (p, *column), rest = rows[0], rows[1:]
         found.append((last, p, column))
         if p:
-            rows = [[(p * x - row[0] * y) // last for x, y in zip(row[1:], column)] for row in rest]
+            rows = [eliminated(row[1:], column, p, row[0], last) for row in rest]
             last = p
         else:
             rows = [row[1:] for row in rest]

@@ -1,127 +1,145 @@
 """For a block with zeros, or on the boundary: float factors with fewer columns, which ``peeling`` makes exact."""
 
 from collections.abc import Generator, Iterator
-from itertools import count, islice
-from typing import Any
 
 import numpy as np
 
 from .._sage import QQ
 from ..algebra.floats import Array
 from ..algebra.matrices import Rows
+from ..runtime import effort
 from ..runtime.budget import Budget
+from ..search.core import cliques
 from ..search.core.block import Block
-from ..search.core.schedule import patiently
-from ..search.rounding.reflections import MOST_CLIQUES, on_cliques, reflections
-from .fitting import Equations, form_in_floats
+from ..search.core.finding import Terms
+from ..search.rounding.reflections import MILD, Attempt, attempts
+from .known import KnownBounds
 from .peeling import peeled
-from .standing import Standing
+from .solving import Equations
 
-_MOST_ENTRIES = 1500  # of the block, that are not zero
+_MOST_ENTRIES = 1500  # on and above the diagonal, that are not zero. With more, peeling takes minutes
+_SPLITS = 1 / 3  # peeling may split this share of the columns, and one more. Beyond that it seldom ends
+_STRIDE, _LOOKS = 20, 20  # rounds of reflection between two looks, and looks in all. A fit does better from there on
+_NEAR = 1e-3  # the distance from the wanted factors at which reflections hand over to the fit
+_NEGLIGIBLE = 1e-9  # a column with no larger entry adds nothing that floats can see
+_TIE = 1e-12  # a weight below any true entry, and a slack for an eigenvalue that is zero
+_FIRST_BATCH = 1 / 3  # of the columns are merged at once. A batch that fails is halved
+_FIRST_NOISE = 0.3  # on the logarithm of a column's loss. Each failure adds 1, so that other columns get a turn
+_LEAST_LOSS = 1e-3  # of a column's mass, even if it has a twin. So the shorter twin goes
+_FLOORS = (0.1, 0.01)  # for all entries on a column's clique, as shares of the root of the block's least entry
+_SHAKES, _SHAKE = 3, 0.05  # failing that, so many times noise of this size leads the factor away from its zeros
+_TINY = (1e-3, 1e-6)  # entries that are then made zero if that works: the larger bound first
 
 
-def search(standing: Standing, budget: Budget) -> Iterator[None]:
-    block = standing.block
-    if np.count_nonzero(block.scaling.matrix) > 2 * _MOST_ENTRIES:
+def search(known: KnownBounds, budget: Budget) -> Iterator[None]:
+    block = known.block
+    if block.n + block.edges > _MOST_ENTRIES:
         return
-    cliques = yield from patiently(lambda: list(islice(block.maximal_cliques(), MOST_CLIQUES + 1)), budget, 1e6)
-    rng = np.random.default_rng(block.seed)
-    for attempt in count():
-        budget.report("fewer terms", f"attempt {attempt + 1}")
-        factors = _Factors(block, W := standing.exposing, cliques, rng, budget)
-        if attempt % 2 == 0:
-            X = yield from factors.fresh(standing.width(rng.random() if attempt % 4 else 0))
-        else:
-            X = yield from factors.descent(factors.of(standing, attempt % 4 == 1), standing.aim, 2 + attempt // 3)
-        if X is not None and X.shape[1] < standing.upper:
-            most = min(standing.upper - 1, X.shape[1] * 4 // 3 + 1)
-            standing.offer((yield from peeled(block, W, factors.loosened(X), most, rng, budget)))
+    listed = yield from cliques.listed(block, budget)
+    factors = None
+    for attempt in attempts("fewer terms", block.seed, budget):
+        if factors is None or factors.exposing is not known.exposing:
+            factors = _Factors(block, known.exposing, listed, attempt.rng, budget)
+        X = yield from _next_factor(factors, known, attempt)
+        if X is not None and X.shape[1] < known.upper:
+            most = min(known.upper - 1, int(X.shape[1] * (1 + _SPLITS)) + 1)
+            known.offer((yield from peeled(block, factors.exposing, factors.loosened(X), most, attempt.rng, budget)))
         yield None
 
 
+def _next_factor(factors: "_Factors", known: KnownBounds, attempt: Attempt) -> Generator[None, None, Array | None]:
+    """The attempts take four ways in turn: two from a random start, and two from a known factorization."""
+    way = attempt.pick(("fresh, at the aim", "the first, merged", "fresh, at any gain", "the best, merged"))
+    if way.startswith("fresh"):
+        width = known.aim if way == "fresh, at the aim" else known.width(attempt.rng.random())
+        return (yield from factors.fresh(width, attempt))
+    X = factors.of(known.on_block(first=way == "the first, merged"))
+    return (yield from factors.narrowed(X, known.aim, patience=2 + attempt.number // 3))
+
+
 class _Factors:
-    """Float factors of one block, at unit diagonal."""
+    """Float factors of one block, at unit diagonal. Their columns are zeros of ``exposing``, if that is known."""
 
     def __init__(
-        self, block: Block, W: Rows | None, cliques: list[list[int]], rng: np.random.Generator, budget: Budget
+        self, block: Block, exposing: Rows | None, listed: cliques.Cliques, rng: np.random.Generator, budget: Budget
     ) -> None:
-        self._rng, self._block, self._budget = rng, block, budget
-        self._C, self._joined, self._cliques = block.scaling.matrix, np.array(block.Q, dtype=bool), cliques
-        self._W: Any = form_in_floats(W, block.scaling)
+        self.exposing, self._rng, self._block, self._budget = exposing, rng, block, budget
+        self._C, self._on_cliques = block.scaling.matrix, cliques.projection(block.joined, listed, budget)
+        self._W: Array = None if exposing is None else block.scaling.float_form(exposing)
         self._equations = Equations(self._C, block.rank, self._W, budget)
 
-    def of(self, standing: Standing, first: bool) -> Array:
-        terms = standing.on_block(first)
+    def of(self, terms: Terms) -> Array:
         images, exponents = self._block.scaling.images([v for _, v in terms])
         return images.T * np.sqrt([float(c * QQ(4) ** e) for (c, _), e in zip(terms, exponents)])
 
     def _widened(self, X: Array) -> Array:
-        """For each column, a maximal clique that holds its largest entries, and is otherwise random.
+        """For each column, the mask of a maximal clique that holds its largest entries, and is otherwise random."""
+        weights = X + _TIE * (1 + self._rng.random(X.shape))
+        return cliques.greedy(self._block.joined, weights, self._budget, None if self._W is None else self._may_vanish)
 
-        W is semidefinite on the support of each of its zeros, so it must be on that clique.
-        """
-        self._budget.spend(30 + 15 * max(map(len, self._cliques)) + X.size / 10)
-        columns, allowed = np.arange(X.shape[1]), np.zeros(X.shape, dtype=bool)
-        waiting = X + 1e-12 * (1 + self._rng.random(X.shape))
-        while waiting.any():
-            best = waiting.argmax(axis=0)
-            fits = waiting[best, columns] > 0
-            for a in self._budget.metered(columns[fits] if self._W is not None else (), 30):
-                support = [*np.flatnonzero(allowed[:, a]), best[a]]
-                fits[a] = np.linalg.eigvalsh(self._W[np.ix_(support, support)])[0] > -1e-12
-            allowed[best, columns] |= fits
-            waiting[best, columns] = 0
-            waiting *= self._joined[:, best] | ~fits
-        return allowed
+    def _may_vanish(self, support: list[int]) -> bool:
+        """W is semidefinite on the support of each of its zeros."""
+        self._budget.spend(effort.eigenvalues(len(support)))
+        return bool(np.linalg.eigvalsh(self._W[np.ix_(support, support)])[0] > -_TIE)
 
-    def _fitted(self, X: Array, allowed: Array, floor: float = 0) -> Array | None:
-        fit = self._equations.fitted(X, allowed, floor)
-        return None if fit is None else fit[:, fit.max(axis=0) > 1e-9]
+    def _solution(self, X: Array, allowed: Array, floor: float = 0) -> Array | None:
+        found = self._equations.solution(X, allowed, floor)
+        return None if found is None else found[:, found.max(axis=0) > _NEGLIGIBLE]
 
-    def descent(self, X: Array, aim: int, patience: int) -> Generator[None, None, Array]:
-        """A narrower factor, by merging as many columns at once as works."""
-        failures, batch = 0, X.shape[1] // 3
+    def narrowed(self, X: Array, aim: int, patience: int) -> Generator[None, None, Array]:
+        """Merge as many columns at once as works, until the aim is reached or one merger fails so many times."""
+        failures, batch = 0, int(_FIRST_BATCH * X.shape[1])
         while X.shape[1] > aim and failures < patience:
-            trial = self._merged(X, max(1, min(batch, X.shape[1] - aim)), 0.3 + failures)
-            if (fit := self._fitted(trial, self._widened(trial))) is None:
-                failures, batch = failures + (batch <= 1), batch // 2
+            trial = self._with_fewer(X, max(1, min(batch, X.shape[1] - aim)), _FIRST_NOISE + failures)
+            found = self._solution(trial, self._widened(trial))
+            if found is not None:
+                X, failures, batch = found, 0, min(batch, int(_FIRST_BATCH * found.shape[1]))
+            elif batch > 1:
+                batch //= 2
             else:
-                X, failures, batch = fit, 0, min(batch, fit.shape[1] // 3)
+                failures += 1
             yield None
         return X
 
-    def _merged(self, X: Array, count: int, noise: float) -> Array:
-        """Columns that are short, or are like another, go into that one."""
-        self._budget.spend(100 + 10 * count + X.shape[1] ** 2 * (len(X) / 10000 + 0.02))
-        lengths, X = np.linalg.norm(X, axis=0), X.copy()
-        cosines = (X / lengths).T @ (X / lengths) - 2 * np.eye(len(lengths))
-        loss = lengths**2 * (1.001 - cosines.max(axis=0) ** 2) * np.exp(self._rng.normal(0, noise, len(lengths)))
-        gone = np.argsort(loss)[:count]
+    def _with_fewer(self, X: Array, count: int, noise: float) -> Array:
+        """So many columns that are short, or are like another, go into the one that they are most like."""
+        width, lengths, X = X.shape[1], np.linalg.norm(X, axis=0), X.copy()
+        self._budget.spend(effort.arrays(width**2, passes=20 + 2 * count))
+        cosines = (X / lengths).T @ (X / lengths)
+        np.fill_diagonal(cosines, -1)
+        loss = lengths**2 * (1 + _LEAST_LOSS - cosines.max(axis=0) ** 2)
+        gone = np.argsort(loss * np.exp(self._rng.normal(0, noise, width)))[:count]
         for a in gone:
-            cosines[:, a] = -2
+            cosines[:, a] = -np.inf
             b = np.argmax(cosines[a])
-            X[:, b] = np.hypot(X[:, a], X[:, b])
+            X[:, b] = np.hypot(X[:, a], X[:, b])  # which keeps the diagonal of X X^T
         return np.delete(X, gone, axis=1)
 
-    def fresh(self, width: int) -> Generator[None, None, Array | None]:
+    def fresh(self, width: int, attempt: Attempt) -> Generator[None, None, Array | None]:
         """A factor from a random start."""
         values, vectors = (part[..., -self._block.rank :] for part in np.linalg.eigh(self._C))
         root = vectors * np.sqrt(np.abs(values))
-        wanted = on_cliques(self._joined, self._cliques, np.zeros(len(root)), self._budget)
-        for U in islice(reflections(root, wanted, width, self._rng, self._budget, rigid=True), 19, 400, 20):
+
+        def wanted(Z: Array) -> Array:
+            return self._on_cliques(np.maximum(Z, 0))
+
+        for looks, U in enumerate(attempt.reflections(root, wanted, width, MILD, _STRIDE), 1):
             X = wanted(root @ U)
-            if np.abs(X - root @ U).max() < 1e-3:
+            if np.abs(X - root @ U).max() < _NEAR or looks == _LOOKS:
                 break
             yield None
-        return self._fitted(X, self._widened(X))
+        return self._solution(X, self._widened(X))
 
     def loosened(self, X: Array) -> Array:
         """A factor nearby with no tiny entry and few zeros, since each zero takes a freedom from the rounding."""
-        allowed = self._widened(X)
-        for floor in np.array([0.1, 0.01]) * self._C[self._joined].min() ** 0.5:
-            if (fit := self._fitted(X, allowed, floor)) is not None:
-                return fit
-        for _ in range(3):
-            fit = self._fitted(X + 0.05 * self._rng.random(X.shape), self._widened(X))
-            X = X if fit is None else fit
-        return next((fit for least in (1e-3, 1e-6) if (fit := self._fitted(X, least < X)) is not None), X)
+        allowed, scale = self._widened(X), np.sqrt(self._C[self._block.joined].min())
+        for floor in _FLOORS:
+            if (found := self._solution(X, allowed, floor * scale)) is not None:
+                return found
+        for _ in range(_SHAKES):
+            if (found := self._solution(X + _SHAKE * self._rng.random(X.shape), self._widened(X))) is not None:
+                X = found
+        for tiny in _TINY:
+            if (found := self._solution(X, tiny < X)) is not None:
+                return found
+        return X

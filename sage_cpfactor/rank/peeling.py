@@ -10,6 +10,7 @@ from fractions import Fraction
 from functools import cache, cached_property
 from itertools import count
 from math import gcd
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,16 +18,35 @@ from .._sage import QQ, Scalar
 from ..algebra.floats import Array, UnitDiagonal
 from ..algebra.linear import bit_size, kernel_basis, solve
 from ..algebra.matrices import Point, Rows, dot, primitive, principal, spread
+from ..runtime import effort
 from ..runtime.budget import Budget
 from ..search.core.block import Block
 from ..search.core.finding import Terms
 from ..search.core.grid import Grid
-from .fitting import Equations, form_in_floats
+from .solving import Equations
 
-_DISTANCES = (0.2, 0.03, 3e-3, 2e-4, 1e-5, 1e-9)  # from a column to its rounding: the shortest that will do is taken
-_MOST_BITS = 8000
+# From a column to its rounding. The first that will do is taken, as it has the shortest numbers.
+_EXACTLY = 1e-9  # the last resort, which is to recognize the column itself
+_DISTANCES = (0.2, 0.03, 3e-3, 2e-4, 1e-5, _EXACTLY)
+# A distance that has failed for one column mostly fails for the next. So the tries start at the last one that worked,
+# though at none below the third. Every few terms, and always at a small order, they start one step coarser.
+_FINEST_START, _COARSER, _COARSER_PERIOD, _SMALL_ORDER = _DISTANCES[2], 20, 3, 12
+_RECOGNIZED_BITS, _AGREEMENT = (
+    26,
+    1e-11,
+)  # a vector is recognized from half the digits, and must then fit the others too
+_MOST_BITS = 8000  # in what is left. Each term lengthens it, and from here on the rest would take too long
+_SPLIT_WIDTHS = (0.3, 0.3, 0.1, 0.1, 0.03, 0.01)  # by how much the entries of the two halves differ, try by try
+_DISTINCT = 1e-4  # two halves that end closer than this have run together again
+_IN_SPAN = 1 - 1e-9  # a column with a leverage of 1 lies outside the span of the others
 
-_Proposal = tuple[Scalar, Point, Array, int, float]  # a term, the other columns, their rank, and the distance
+
+class _Proposal(NamedTuple):
+    c: Scalar
+    v: Point
+    others: Array  # the factor without the column that this term stands for
+    rank: int  # of those
+    distance: float
 
 
 def peeled(
@@ -38,12 +58,12 @@ def peeled(
     while X.shape[1]:
         if bit_size(rest.Q) > _MOST_BITS or len(terms) + X.shape[1] > most:
             return None
-        for c, v, others, rank, distance in rest.proposals(X, coarsest, rng):
-            after = rest.less(c, v, others)
-            fit = None if after is None else after.equations(rank).fitted(others, others > 0)
-            if after is not None and fit is not None and (fit >= others / 2).all():
-                terms.append((c, v))
-                rest, X, coarsest = after, fit, max(3e-3, distance * (20 if len(terms) % 3 == 0 or len(X) < 12 else 1))
+        for proposal in rest.proposals(X, coarsest, rng):
+            if (taken := rest.taking(proposal)) is not None:
+                rest, X = taken
+                terms.append((proposal.c, proposal.v))
+                is_bold = len(terms) % _COARSER_PERIOD == 0 or block.n < _SMALL_ORDER
+                coarsest = max(_FINEST_START, proposal.distance * (_COARSER if is_bold else 1))
                 break
             yield None
         else:
@@ -60,63 +80,88 @@ class _Rest:
         self.Q, self._unit, self._W, self._scaling, self._budget = Q, unit, W, scaling, budget
         self._live = [i for i, row in enumerate(Q) if row[i]]
 
-    def less(self, c: Scalar, v: Point, others: Array) -> "_Rest | None":
-        """None unless that is positive where the other columns meet, and zero elsewhere."""
+    def taking(self, proposal: _Proposal) -> tuple["_Rest", Array] | None:
+        """What is left after this term, with its factor. None unless the other columns keep half of each entry."""
+        others = proposal.others
+        rest = self._less(proposal.c, proposal.v, covered=others @ others.T > 0)
+        if rest is None:
+            return None
+        X = rest._equations(proposal.rank).solution(others, others > 0)
+        return (rest, X) if X is not None and (others / 2 <= X).all() else None
+
+    def _less(self, c: Scalar, v: Point, covered: Array) -> "_Rest | None":
+        """None unless that is positive at the ``covered`` entries, and zero elsewhere."""
         ratio, n = c / self._unit, len(v)
         above, below = int(ratio.numerator()), int(ratio.denominator())
-        self._budget.spend(30 + n * n * (0.4 + (below.bit_length() / 600) ** 2))
+        self._budget.spend(30 + effort.fractions(n * n, 2 * below.bit_length()))
         entries = [below * q - above * x * y for row, x in zip(self.Q, v) for q, y in zip(row, v)]
-        if min(entries) < 0 or list(map(bool, entries)) != (others @ others.T > 0).ravel().tolist():
+        if min(entries) < 0 or list(map(bool, entries)) != covered.ravel().tolist():
             return None
         content = gcd(*entries) or 1
         Q = [[x // content for x in entries[i * n : (i + 1) * n]] for i in range(n)]
         return _Rest(Q, self._unit * content / below, self._W, self._scaling, self._budget)
 
-    def equations(self, rank: int) -> Equations:
-        self._budget.spend(len(self.Q) ** 2 / 3)
+    def _equations(self, rank: int) -> Equations:
+        self._budget.spend(effort.fractions(len(self.Q) ** 2))
         above, below, shifts = int(self._unit.numerator()), int(self._unit.denominator()), self._scaling.shifts
         rows = [[x and x * above / (below << (s + t)) for x, t in zip(row, shifts)] for row, s in zip(self.Q, shifts)]
         C = np.array(rows) / np.outer(self._scaling.mantissas, self._scaling.mantissas)
-        return Equations(C, rank, form_in_floats(self._W, self._scaling), self._budget)
+        return Equations(C, rank, None if self._W is None else self._scaling.float_form(self._W), self._budget)
 
     @cached_property
     def _kernel(self) -> list[Point]:
         basis = kernel_basis(principal(self.Q, self._live), len(self._live), self._budget)
         return [spread(v, self._live, len(self.Q)) for v in basis]
 
+    @property
+    def _rank(self) -> int:
+        return len(self._live) - len(self._kernel)
+
     def with_a_split(self, X: Array, rng: np.random.Generator) -> Array | None:
         """A factor that has two different columns in the place of one."""
-        for width in (0.3, 0.3, 0.1, 0.1, 0.03, 0.01):
-            a = int(np.argmax(np.count_nonzero(X, axis=0) + rng.random(X.shape[1]) * 2))
+        for width in _SPLIT_WIDTHS:
+            a = int(np.argmax(np.count_nonzero(X, axis=0) + 2 * rng.random(X.shape[1])))  # one of the largest supports
             turn = rng.uniform(-width, width, len(X))
-            trial = np.column_stack([np.delete(X, a, axis=1), *(X[:, a] * (1 + s * turn) / 2**0.5 for s in (1, -1))])
-            fit = self.equations(len(self._live) - len(self._kernel)).fitted(trial, trial > 0)
-            if fit is not None and (fit >= trial / 10).all() and np.abs(fit[:, -1] - fit[:, -2]).max() > 1e-4:
-                return fit
+            halves = [X[:, a] * (1 + sign * turn) / np.sqrt(2) for sign in (1, -1)]
+            trial = np.column_stack([np.delete(X, a, axis=1), *halves])
+            found = self._equations(self._rank).solution(trial, trial > 0)
+            if found is not None:
+                keeps_pattern = (found >= trial / 10).all()  # no entry has lost a digit on its way to zero
+                if keeps_pattern and np.abs(found[:, -1] - found[:, -2]).max() > _DISTINCT:
+                    return found
         return None
 
     def proposals(self, X: Array, coarsest: float, rng: np.random.Generator) -> Iterator[_Proposal]:
         """Terms near columns of X, those with the least freedom first."""
-        rank, used = len(self._live) - len(self._kernel), (X > 0).astype(int)
-        independent = (np.linalg.svd(X, full_matrices=False)[2][:rank] ** 2).sum(axis=0) > 1 - 1e-9
-        alone = used @ used.T == 1
-        freedom = cache(lambda: self.equations(rank).freedoms(X, rng))
+        used = (X > 0).astype(int)
+        leverages = (np.linalg.svd(X, full_matrices=False)[2][: self._rank] ** 2).sum(axis=0)
+        independent, alone = leverages > _IN_SPAN, used @ used.T == 1
+        freedoms = cache(lambda: self._equations(self._rank).freedoms(X, rng))
         for a in _order(used, independent, rng):
             x, support = X[:, a], np.flatnonzero(X[:, a]).tolist()
-            entries = [(i, j) for i in support for j in support if alone[i, j]]
+            own = [(i, j) for i in support for j in support if alone[i, j]]  # the entries that only x covers
             slopes = [self._W[i] for i in support] if self._W else []
-            grid = Grid([*self._kernel, *self._ratios(entries), *slopes], support, self._scaling, self._budget)
-            needed, tried = grid.dimension - bool(entries or independent[a]), set()
+            grid = Grid([*self._kernel, *self._ratios(own), *slopes], support, self._scaling, self._budget)
+            has_fixed_coefficient = bool(own or independent[a])
+            needed = grid.dimension - has_fixed_coefficient
             # A column with too little freedom can still be a simple one.
-            is_free = not needed or freedom()[a] >= needed
-            for distance in (d for d in _DISTANCES if d <= (coarsest if is_free else 1e-9)):
-                for v in grid.approximation(x, distance) if distance > 1e-9 else grid.recognized(x, 26):
-                    image = self._scaling.images([v])[0][0]
-                    if (v in tried and (entries or independent[a])) or (distance <= 1e-9 and not _agree(x, image)):
-                        continue
-                    tried.add(v)
-                    if (c := self._coefficient(x, v, entries, independent[a], distance)) > 0:
-                        yield c, v, np.delete(X, a, axis=1), rank - int(independent[a]), distance
+            is_free = needed == 0 or freedoms()[a] >= needed
+            others, rank, tried = np.delete(X, a, axis=1), self._rank - int(independent[a]), set()
+            for v, distance in self._roundings(x, grid, coarsest if is_free else _EXACTLY):
+                if v in tried and has_fixed_coefficient:
+                    continue
+                tried.add(v)
+                if (c := self._coefficient(x, v, own, independent[a], distance)) > 0:
+                    yield _Proposal(c, v, others, rank, distance)
+
+    def _roundings(self, x: Array, grid: Grid, coarsest: float) -> Iterator[tuple[Point, float]]:
+        for distance in _DISTANCES[:-1]:
+            if distance <= coarsest:
+                yield from ((v, distance) for v in grid.approximation(x, distance))
+        for v in grid.recognized(x, _RECOGNIZED_BITS):
+            (image,), _ = self._scaling.images([v])
+            if np.abs(x / x.sum() - image / image.sum()).max() < _AGREEMENT:
+                yield v, _EXACTLY
 
     def _ratios(self, entries: list[tuple[int, int]]) -> Iterator[Point]:
         """Where one term makes two entries of a row, they give the ratio of two entries of its vector."""
@@ -124,30 +169,36 @@ class _Rest:
             if i == k:
                 yield primitive(spread([self.Q[i][m], -self.Q[i][j]], [j, m], len(self.Q)))
 
-    def _coefficient(
-        self, x: Array, v: Point, entries: list[tuple[int, int]], lowers_rank: bool, precision: float
-    ) -> Scalar:
-        """Zero if there is none."""
-        for i, j in entries:
+    def _coefficient(self, x: Array, v: Point, own: list[tuple[int, int]], lowers_rank: bool, error: float) -> Scalar:
+        """The one that clears the ``own`` entries or lowers the rank, or else a simple one. Zero if there is none."""
+        if own:
+            i, j = own[0]
             return self._unit * self.Q[i][j] / (v[i] * v[j]) if v[i] and v[j] else 0
-        if lowers_rank:
+        if lowers_rank:  # by Wedderburn's formula, it is 1/Q^+[v]
             u = [v[i] for i in self._live]
-            value = dot(u, (y for (y,) in solve(principal(self.Q, self._live), [u], self._budget) or ()))
+            solution = solve(principal(self.Q, self._live), [u], self._budget) or []
+            value = dot(u, (y for (y,) in solution))
             return self._unit / value if value > 0 else 0
         (image,), (exponent,) = self._scaling.images([v])
         weight = Fraction((x @ image / (image @ image)) ** 2) / Fraction(4) ** exponent
-        simple = (weight.limit_denominator(2**k) for k in count(max(0, 2 * exponent - 4)))
-        return next(QQ((c.numerator, c.denominator)) for c in simple if abs(c / weight - 1) < precision)
+        first_bits = max(0, 2 * exponent - 4)  # a denominator much shorter than the weight is small would give zero
+        simple = (weight.limit_denominator(2**bits) for bits in count(first_bits))
+        return next(QQ((c.numerator, c.denominator)) for c in simple if abs(c / weight - 1) < error)
 
 
 def _order(used: Array, independent: Array, rng: np.random.Generator) -> Array:
-    """First the columns that have an index to themselves, then entries, and then those that share entries with one."""
-    covers = used @ used.T
-    own, shared = ((((covers == k) @ used) * used).sum(axis=0) for k in (1, 2))
-    merit = np.where(own > 0, 1e3 * own / used.sum(axis=0) ** 2, shared)
-    return np.lexsort((rng.random(len(own)), ~independent, -merit, (covers.diagonal() == 1) @ used == 0))
+    """The columns, the most constrained first, since the others can then give way to their rounding.
 
+    First come those that have an index to themselves; then those with the largest share of entries to themselves; and
+    then those that share the most entries with just one other column.
+    """
+    covers = used @ used.T  # for each entry, how many columns add to it
 
-def _agree(x: Array, y: Array) -> bool:
-    """Whether two directions are the same: far closer than the length of the integer one explains."""
-    return bool(np.abs(x / x.sum() - y / y.sum()).max() < 1e-11)
+    def entries_covered(times: int) -> Array:
+        return (((covers == times) @ used) * used).sum(axis=0)
+
+    has_own_index = (covers.diagonal() == 1) @ used > 0
+    own_share = entries_covered(1) / used.sum(axis=0) ** 2
+    shared = np.where(own_share > 0, 0, entries_covered(2))
+    ties = rng.random(len(shared))
+    return np.lexsort((ties, ~independent, -shared, -own_share, ~has_own_index))  # the last key counts most

@@ -7,119 +7,131 @@ keeps the factor positive. The exact numbers then grow by the length of one w in
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import count, islice
-from typing import Any
 
 import numpy as np
-from gmpy2 import divexact, mpz
+from gmpy2 import mpz
 
-from .._sage import QQ, ZZ
-from ..algebra.floats import Array
-from ..algebra.matrices import Point, Rows, cleared, dot, from_rows, primitive
-from ..checks.factorization import weighted_sum
+from .._sage import QQ
+from ..algebra.floats import Array, Rounding
+from ..algebra.matrices import Point, Rows, dot, primitive
+from ..algebra.pivoting import eliminated
+from ..runtime import effort
 from ..runtime.budget import Budget
 from ..search.core.finding import Terms
-from ..search.core.schedule import patiently
-from ..search.rounding.face import Face
-from ..search.rounding.reflections import reflections
-from .standing import Standing
+from ..search.rounding.face import Face, face_of, remainder_of
+from ..search.rounding.reflections import BOLD, MILD, attempts
+from .known import KnownBounds
 
-_FLOORS = (0.2, 0.04, 5e-3, 5e-4, 3e-5)  # a factor that is well inside the orthant gives short numbers
-_LENGTHS = np.unique(np.rint(1.25 ** np.arange(150)))
+# How far the attempts push the factor into the orthant, as a share of the most possible. Far gives short numbers.
+_FLOORS = (0.2, 0.04, 5e-3, 5e-4, 3e-5)
+_PACES = (BOLD, BOLD, MILD)  # three of them and five floors, so that each pair comes up
+_FLOOR_REACHED = 1 / 4  # of the floor. That much of a margin already survives the rounding
+_LENGTHS = np.unique(np.rint(1.25 ** np.arange(150)))  # for w, in steps of a third of a bit, up to what floats hold
+_LAST_MARGIN = 1e-3  # a column that is taken off needs only be positive, so this share of the factor's margin will do
 
 
-def search(standing: Standing, budget: Budget) -> Iterator[None]:
-    block = standing.block
+def search(known: KnownBounds, budget: Budget) -> Iterator[None]:
+    block = known.block
     if not block.is_positive:
         return
-    face = yield from patiently(lambda: Face(block, budget), budget, 1e5 + block.n**3)
-    root, lift = np.linalg.cholesky(face.matrix), np.eye(block.n) if face.lift is None else face.lift
-    lifted, rng = lift @ root, np.random.default_rng(block.seed)
-    for attempt in count():
-        width = standing.aim if attempt < len(_FLOORS) or attempt % 2 else standing.width(rng.random())
-        budget.report("positive factors", f"attempt {attempt + 1}, with {width} columns")
-        floor = block.scaling.matrix.min() * _FLOORS[attempt % len(_FLOORS)] / np.sqrt(width)
-        steps = reflections(lifted, partial(np.maximum, floor), width, rng, budget, rigid=attempt % 3 == 2)
-        for iteration, U in enumerate(islice(steps, 300 + 100 * attempt), 1):
-            if (lifted @ U).min() > floor / 4:
-                standing.offer(_rounded(face, lift, root @ U, budget))
+    face = yield from face_of(block, budget)
+    root = np.linalg.cholesky(face.matrix)
+    lifted = face.lifted(root)
+    for attempt in attempts("positive factors", block.seed, budget):
+        # Each floor gets a try at the aim. After that, every other attempt settles for less.
+        is_ambitious = attempt.number < len(_FLOORS) or attempt.number % 2
+        width = known.aim if is_ambitious else known.width(attempt.rng.random())
+        floor = block.scaling.matrix.min() * attempt.pick(_FLOORS) / np.sqrt(width)
+        for U in attempt.reflections(lifted, partial(np.maximum, floor), width, attempt.pick(_PACES)):
+            if (lifted @ U).min() > _FLOOR_REACHED * floor:
+                known.offer(_exact_terms(face, root @ U, budget))
                 break
-            if iteration % 10 == 0:
-                yield None
+            yield None
         yield None
 
 
-def _rounded(face: Face, lift: Array, Y: Array, budget: Budget) -> Terms | None:
+def _exact_terms(face: Face, Y: Array, budget: Budget) -> Terms | None:
     """The terms of the block, from a factor Y of the face's matrix whose lift is positive."""
-    G, terms, bits = face.G, [], 0
+    G, extra, bits = face.G, [], 0
     if Y.shape[1] > len(Y):
-        extra, Y, bits = _square(face, lift, Y, budget)
-        terms = [(QQ.one(), tuple(v)) for v in face.scaling.rounded(extra.T, bits) if any(v)]
-        taken, _ = weighted_sum([c for c, _ in terms], [v for _, v in terms], len(G), QQ, budget)
-        G = [[(x << (2 * bits)) - y for x, y in zip(*rows)] for rows in zip(G, taken)]
-    top = max(face.scaling.shifts)
-    directions = [
-        primitive(int(x) << (top - shift) for x, shift in zip(w, face.scaling.shifts))
-        for w in _directions(lift, Y, face.scaling.mantissas, budget)
-    ]
-    terms += _eliminated(G, directions, budget)
-    vectors: list[Any] = [v for _, v in terms]
-    if face.L is not None:
-        vectors = cleared(from_rows(vectors, ZZ) * from_rows(face.L, ZZ))[0]
-    if len(directions) < len(G) or min(map(min, vectors)) < 0 or min(c for c, _ in terms) <= 0:
+        if (squared := _square(face, Y, budget)) is None:
+            return None
+        rounding, Y = squared
+        extra, bits = rounding.vectors(), rounding.bits
+        G = remainder_of(G, extra, bits, budget)
+    shifts, top = face.scaling.shifts, max(face.scaling.shifts)
+    directions = [primitive(int(x) << (top - s) for x, s in zip(w, shifts)) for w in _directions(face, Y, budget)]
+    if len(directions) < len(G):
         return None
-    return [(c / 4**bits, tuple(v)) for (c, _), v in zip(terms, vectors)]
+    terms = [(QQ.one(), v) for v in extra] + _wedderburn(G, directions, budget)
+    return face.on_block([(c / 4**bits, v) for c, v in terms]) if all(c > 0 for c, _ in terms) else None
 
 
-def _square(face: Face, lift: Array, Y: Array, budget: Budget) -> tuple[Array, Array, int]:
-    """Round all but a basis of the columns. Return those, a square factor of what they leave, and their bits."""
+def _square(face: Face, Y: Array, budget: Budget) -> tuple[Rounding, Array] | None:
+    """Round all but a basis of the columns. Return that rounding, and a square factor of what it leaves."""
     from scipy.linalg import qr
 
     order = qr(np.linalg.solve(np.linalg.cholesky(face.matrix), Y), mode="r", pivoting=True)[1]
     kept, extra = np.split(Y[:, order], [len(Y)], axis=1)
-    scale, margin = face.scaling.mantissas[:, None], (lift @ Y).min()
-    for bits in budget.metered(range(53), 100 + Y.size * len(Y) / 1000):
-        close = np.ldexp(np.rint(np.ldexp(extra * scale, bits)), -bits) / scale
-        if np.linalg.eigvalsh(rest := face.matrix - close @ close.T)[0] > 0 and (lift @ close).min() >= 0:
-            left, _, right = np.linalg.svd(np.linalg.solve(root := np.linalg.cholesky(rest), kept))
-            if (lift @ root @ left @ right).min() > margin / 2:
-                return close, root @ left @ right, bits
-    return close, kept, bits
+    margin = face.lifted(Y).min()
+
+    def nearest_factor(close: Array) -> Array:
+        """That of the rest which is nearest to the kept columns, as in the problem of Procrustes."""
+        root = np.linalg.cholesky(face.matrix - close @ close.T)
+        left, _, right = np.linalg.svd(np.linalg.solve(root, kept))
+        return root @ left @ right
+
+    def is_close(close: Array) -> bool:
+        budget.spend(3 * effort.eigenvalues(len(Y)))
+        is_definite = np.linalg.eigvalsh(face.matrix - close @ close.T)[0] > 0
+        return is_definite and face.lifted(close).min() >= 0 and face.lifted(nearest_factor(close)).min() > margin / 2
+
+    rounding = face.scaling.coarsest_rounding(extra, is_close)
+    return None if rounding is None else (rounding, nearest_factor(rounding.close))
 
 
-def _directions(lift: Array, Y: Array, mantissas: Array, budget: Budget) -> Iterator[Array]:
+def _directions(face: Face, Y: Array, budget: Budget) -> Iterator[Array]:
     """The w, without their shifts. With R = Y Y^T, the step takes off the column Y u, where u is Y^T w at length 1."""
+    mantissas = face.scaling.mantissas
     while k := Y.shape[1]:
-        duals, X = np.linalg.pinv(Y.T, rcond=0) / mantissas[:, None], lift @ Y
+        X = face.lifted(Y)
+        duals = np.linalg.pinv(Y.T, rcond=0) / mantissas[:, None]  # column a is the w that takes off just column a
         a = int(np.argmin(np.abs(duals).max(axis=0)))
-        for length in budget.metered(_LENGTHS, 20 + X.size / 100):
+        # Of the margin, each step may use so much that the last one still has some.
+        kept_margin = X.min() * k / (k + 2)
+        for length in budget.metered(_LENGTHS, effort.arrays(X.size)):
             w = np.rint(duals[:, a] * (length / np.abs(duals[:, a]).max()))
             u = (w * mantissas) @ Y
             u /= np.linalg.norm(u)
-            mirror = u + (np.arange(k) == a)  # the reflection in it swaps u and -e_a, and hardly moves the other axes
-            others = np.delete(X - np.outer(X @ mirror, mirror / mirror[a]), a, axis=1)
-            if u[a] > 0 and (X @ u).min() > 1e-3 * X.min() and (k == 1 or others.min() > X.min() * k / (k + 2)):
+            is_positive = u[a] > 0 and (X @ u).min() > _LAST_MARGIN * X.min()
+            if is_positive and _others(X, u, a).min(initial=np.inf) > kept_margin:
                 break
         else:
             return
         yield w
-        Y = np.delete(Y - np.outer(Y @ mirror, mirror / mirror[a]), a, axis=1)
+        Y = _others(Y, u, a)
 
 
-def _eliminated(G: Rows, directions: Sequence[Point], budget: Budget) -> Terms:
-    """Wedderburn's steps without fractions, as in Bareiss's elimination: what is left of G is R/D.
+def _others(Y: Array, u: Array, a: int) -> Array:
+    """A factor of what is left after the column Y u, which is close to Y without its column a."""
+    mirror = u + (np.arange(len(u)) == a)  # the reflection in it swaps u and -e_a, and hardly moves the other axes
+    return np.delete(Y - np.outer(Y @ mirror, mirror / mirror[a]), a, axis=1)
+
+
+def _wedderburn(G: Rows, directions: Sequence[Point], budget: Budget) -> Terms:
+    """The steps without fractions, as in Bareiss's elimination: what is left of G is R/D, by its lower triangle.
 
     EXAMPLES::
 
-        >>> _eliminated([[2, 1], [1, 2]], [(1, 1), (1, 0)], Budget())
+        >>> _wedderburn([[2, 1], [1, 2]], [(1, 1), (1, 0)], Budget())
         [(1/6, (3, 3)), (1/18, (3, -3))]
     """
     R, D, terms = [list(map(mpz, row[: i + 1])) for i, row in enumerate(G)], mpz(1), []
     for w in directions:
         v = [dot(row, w) + dot((later[i] for later in R[i + 1 :]), w[i + 1 :]) for i, row in enumerate(R)]
         p = dot(v, w)
-        rows = budget.metered(zip(R, v), len(G) * (0.4 + (p.bit_length() / 2500) ** 1.5))
-        R = [[divexact(p * r - x * y, D) for r, y in zip(row, v)] for row, x in rows]
+        rows = budget.metered(zip(R, v), effort.entries(len(G), p.bit_length()) + effort.fractions(len(G)))
+        R = [eliminated(row, v, p, x, D) for row, x in rows]
         terms.append((1 / QQ(int(p * D)), tuple(map(int, v))))
         D = p
     return terms

@@ -14,6 +14,11 @@ def fractions(count: float, bits: int = 0) -> float:
     return count * (0.4 + (bits / 1000) ** 1.5)
 
 
+def algebraic(count: float, bits: int = 0) -> float:
+    """Finding the signs of so many irrational numbers, or so many of their bits."""
+    return count * (100 + bits)
+
+
 def arrays(size: float, passes: float = 10) -> float:
     """So many elementwise operations of NumPy, on arrays of this size."""
     return passes * (2 + size / 1000)

@@ -1,15 +1,20 @@
 """Is some matrix within a tolerance of A completely positive? The searches for that question."""
 
-from collections.abc import Iterator
-from math import gcd
+from dataclasses import replace
 
 from .._sage import QQ, Matrix, Scalar
 from ..algebra.matrices import Rows, cleared, from_rows
 from ..runtime.budget import Budget
-from .core.finding import Finding, Search
+from .core.finding import Search, outcome
 from .core.schedule import Entry, fallible, first_finding
-from .core.shrink import pairing, small_witness
+from .core.shrink import in_lowest_terms, pairing, small_witness
 from .pipeline import Pipeline
+
+# A itself comes first, since the screens settle most matrices at once. Then floats, which find most of the yeses, get
+# the largest share, and the corners the least, as only a narrow band of matrices needs them.
+_WITNESS_DELAY, _FLOAT_DELAY = 1e4, 2e4
+_CORNER_SHARE, _FLOAT_SHARE = 1 / 2, 4
+_SUM_BITS = 60  # to which each witness is rounded in the sum of all
 
 
 def search(
@@ -20,9 +25,12 @@ def search(
     Floats look only for factors with at ``most`` this many columns.
     """
     pipeline = Pipeline(algorithm, True, seed, budget)
-    entries = [Entry(_by_corners(A, inner, outer, pipeline), share=1 / 2), Entry(_from_inside(A, outer, pipeline), 1e4)]
+    entries = [
+        Entry(_by_corners(A, inner, outer, pipeline), share=_CORNER_SHARE),
+        Entry(_from_inside(A, outer, replace(pipeline, wants_witness=True)), _WITNESS_DELAY),
+    ]
     if algorithm in ("auto", "interior") and A.nrows():
-        entries.append(Entry(_by_floats(A, inner, seed, budget, most), delay=2e4, share=4))  # A itself comes first
+        entries.append(Entry(_by_floats(A, inner, seed, budget, most), _FLOAT_DELAY, _FLOAT_SHARE))
     return first_finding(entries, budget)
 
 
@@ -32,32 +40,23 @@ def _by_floats(A: Matrix, tolerance: Scalar, seed: int, budget: Budget, most: in
     yield from fallible("factor within the tolerance", approximate.search(A, tolerance, seed, budget, most), budget)
 
 
-def _decided(M: Matrix, pipeline: Pipeline) -> Iterator[Finding | None]:
-    """The search for M, which ends with its finding."""
-    Q, denominator = cleared(M)
-    for finding in pipeline.search(Q):
-        if finding is not None and finding.terms is not None:
-            finding = finding._replace(terms=[(c / denominator, v) for c, v in finding.terms])
-        yield finding
-        if finding is not None:
-            return
+def _size(W: Rows) -> int:
+    return sum(sum(map(abs, row)) for row in W)
 
 
 def _rules_out(W: Rows, A: Matrix, tolerance: Scalar) -> bool:
     Q, denominator = cleared(A)
-    return pairing(W, Q) + tolerance * denominator * sum(sum(map(abs, row)) for row in W) < 0
+    return pairing(W, Q) + tolerance * denominator * _size(W) < 0
 
 
 def _from_inside(A: Matrix, tolerance: Scalar, pipeline: Pipeline) -> Search:
     """A copositive W has |W_ij| <= W_ij + W_ii + W_jj. So a witness for A + eps (J + 2n I) rules out all within eps."""
     n = A.nrows()
-    M = from_rows(
-        [[x + tolerance * (1 + 2 * n * (i == j)) for j, x in enumerate(row)] for i, row in enumerate(A.rows())]
-    )
-    for finding in _decided(M, pipeline):
-        if finding is not None and finding.witness is not None:
-            yield finding._replace(witness=small_witness(finding.witness, cleared(M)[0], pipeline.budget))
-        yield None
+    M = A + tolerance * from_rows([[1 + 2 * n * (i == j) for j in range(n)] for i in range(n)])
+    Q, _ = cleared(M)
+    finding = yield from outcome(pipeline.search(Q))
+    if finding is not None and finding.witness is not None:
+        yield finding._replace(witness=small_witness(finding.witness, Q, pipeline.budget))
 
 
 def _by_corners(A: Matrix, inner: Scalar, outer: Scalar, pipeline: Pipeline) -> Search:
@@ -66,22 +65,23 @@ def _by_corners(A: Matrix, inner: Scalar, outer: Scalar, pipeline: Pipeline) -> 
     This is fictitious play, in the game where one player picks the matrix and the other the witness.
     """
     n, budget, M, rounds = A.nrows(), pipeline.budget, A, 0
-    total, signs = [[0] * n for _ in range(n)], [[0] * n for _ in range(n)]
+    total = [[0] * n for _ in range(n)]  # of the witnesses so far, each scaled to the same size
+    signs = [[0] * n for _ in range(n)]  # the sum of the corners that were worst for those totals
     while True:
-        finding = None
-        for finding in _decided(M, pipeline):
-            yield finding if finding is not None and finding.terms is not None else None
-        if finding is None or finding.witness is None:
+        Q, denominator = cleared(M)
+        finding = yield from outcome(pipeline.search(Q))
+        if finding is None:
             return
-        W, rounds = finding.witness, rounds + 1
+        if finding.witness is None:
+            yield finding._replace(terms=[(c / denominator, v) for c, v in finding.terms or []])
+            return
+        W, size, rounds = finding.witness, _size(finding.witness), rounds + 1
         budget.step()
-        size = sum(sum(map(abs, row)) for row in W)
         # Rounding up keeps the sum copositive.
-        total = [[t - (-x << 60) // size for t, x in zip(*rows)] for rows in zip(total, W)]
-        for candidate in (small_witness(W, cleared(M)[0], budget), W, total):
+        total = [[t - (-x << _SUM_BITS) // size for t, x in zip(*rows)] for rows in zip(total, W)]
+        for candidate in (small_witness(W, Q, budget), W, total):
             if _rules_out(candidate, A, outer):
-                content = gcd(*(gcd(*row) for row in candidate))
-                yield finding._replace(witness=[[x // content for x in row] for row in candidate])
+                yield finding._replace(witness=in_lowest_terms(candidate))
         signs = [[s + (t > 0) - (t < 0) for s, t in zip(*rows)] for rows in zip(signs, total)]
-        M = A + from_rows([[inner * s / rounds for s in row] for row in signs], QQ)
+        M = A + inner / rounds * from_rows(signs, QQ)
         yield None

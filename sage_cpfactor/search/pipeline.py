@@ -15,12 +15,16 @@ from .screens.doubly_nonnegative import not_doubly_nonnegative
 
 @dataclass(frozen=True)
 class Pipeline:
-    """The methods that ``algorithm`` names. Unless the caller wants a ``constructive`` answer, a theorem will do."""
+    """The methods that ``algorithm`` names. Unless the caller wants a ``constructive`` answer, a theorem will do.
+
+    A caller that only ``wants_witness`` is spared the searches that can only say yes.
+    """
 
     algorithm: str
     constructive: bool
     seed: int
     budget: Budget
+    wants_witness: bool = False
 
     def search(self, Q: Rows) -> Search:
         require_exact(Q)
@@ -34,19 +38,20 @@ class Pipeline:
         return replace(self, algorithm=algorithm or self.algorithm, constructive=True).search(Q)
 
     def _on_block(self, Q: Rows) -> Search:
-        d, c = [1] * len(Q), QQ.one()
-        if not isinstance(Q[0][0], int) and all(x / Q[0][0] in QQ for row in Q for x in row):
-            multiple, (Q, denominator) = Q[0][0], cleared(from_rows([[QQ(x / Q[0][0]) for x in row] for row in Q]))
-            c = multiple / denominator
-        if isinstance(Q[0][0], int) and len(Q) > 2:
+        """Search a simpler matrix, whose entry (i, j) is that of the block divided by c d_i d_j."""
+        d, c, corner = [1] * len(Q), QQ.one(), Q[0][0]
+        if not isinstance(corner, int) and all(x / corner in QQ for row in Q for x in row):
+            Q, denominator = cleared(from_rows([[QQ(x / corner) for x in row] for row in Q]))
+            c = corner / denominator
+        if isinstance(Q[0][0], int) and len(Q) > 2:  # order 2 keeps its scale, and with it the paper's Farey path
             Q, d, content = descaled(Q, self.budget)
             c *= content
         for finding in self._findings(Block(Q, self.seed, self._subproblem, self.budget)):
-            yield finding and rescaled(finding, d, c)
+            yield None if finding is None else rescaled(finding, d, c)
 
     def _findings(self, block: Block) -> Search:
         if self.algorithm == "auto":
             yield sequence.screen(block, self.constructive, self.budget)
         from . import portfolio  # which loads NumPy
 
-        yield from portfolio.search(self.algorithm, block, self.budget)
+        yield from portfolio.search(self.algorithm, block, self.budget, self.wants_witness)

@@ -15,7 +15,7 @@ from .core.schedule import Entry, fallible, first_finding
 from .projection import column_generation
 from .rounding import interior, rigid, sparse_cliques, tiny_entries
 from .screens import elimination
-from .witnesses import horn, large_cliques
+from .witnesses import horn, large_cliques, near_kernel
 
 
 class Row(NamedTuple):
@@ -27,26 +27,35 @@ class Row(NamedTuple):
     why: str
 
 
+_SMALL_ORDER = 6  # up to here, the walk is quick
+_MEDIUM_ORDER = 50  # up to here, so are linear programs with an equation for each entry
+_FEW_EDGES = 100  # up to here, projection is quick on a block with zeros
+
+
 def traits(block: Block) -> set[str]:
     if not block.rational:
         return {"irrational"}
-    edges = sum(map(len, block.neighbours)) // 2
-    return {
-        "rational",
-        *(["small"] if block.n <= 6 else ["larger", "medium" if block.n <= 50 else "huge"]),
-        *(["positive"] if block.is_positive else ["zeros", "few-edges" if edges <= 100 else "many-edges"]),
-    }
+    words = {"rational", "positive" if block.is_positive else "zeros"}
+    if block.n <= _SMALL_ORDER:
+        words.add("small")
+    else:
+        words |= {"larger", "medium" if block.n <= _MEDIUM_ORDER else "huge"}
+    if not block.is_positive:
+        words.add("few-edges" if block.edges <= _FEW_EDGES else "many-edges")
+    return words
 
 
 def _after_rounding(block: Block) -> float:
+    """The effort by which the first attempt of interior rounding has mostly succeeded."""
     return 1e4 + 30 * block.n**2
 
 
 def _after_horn(block: Block) -> float:
+    """The effort by which a Horn witness has mostly been found."""
     return 3e3 + 10 * block.n**2
 
 
-def _newton_step(block: Block) -> float:
+def _one_fit_step(block: Block) -> float:
     return 2 * sum(len(near) ** 2 for near in block.neighbours)
 
 
@@ -58,10 +67,13 @@ CHOLESKY = "Cholesky elimination", elimination.search
 RIGID = "rigid factors", rigid.search
 THIN = "thin factors", thin_factors.search
 LARGE = "large witnesses", large_cliques.search
+KERNEL = "near kernel", near_kernel.search
 SPARSE = "sparse interior", sparse_cliques.search
 TINY = "tiny entries", tiny_entries.search
 INSIDE = "rational neighbours inside", irrational.from_inside
 OUTSIDE = "rational neighbours outside", irrational.from_outside
+
+_ONLY_YES = (INTERIOR, CHOLESKY, RIGID, THIN, SPARSE, TINY, INSIDE)
 
 # fmt: off
 PORTFOLIO = {
@@ -79,13 +91,14 @@ PORTFOLIO = {
         Row(*CHOLESKY,   "larger",            _after_horn,     2,      "was cut short as a screen, and is exact"),
         Row(*THIN,       "larger",            0,               4,      "is soon over, and gives the fewest terms"),
         Row(*LARGE,      "medium",            _after_horn,     1,      "finds those on more than five indices"),
+        Row(*KERNEL,     "medium",            _after_horn,     2,      "is soon over, unless it has a witness"),
         Row(*LARGE,      "huge",              _after_horn,     1 / 10, "likewise, but slowly where there is none"),
         Row(*INTERIOR,   "larger positive",   0,               1,      "is the fastest way to a yes"),
         Row(*INTERIOR,   "larger many-edges", 0,               4,      "likewise"),
         Row(*INTERIOR,   "larger few-edges",  2e5,             1,      "is far longer to print than a projection"),
         Row(*RIGID,      "larger many-edges", 1e5,             4,      "reaches the boundary where rounding fails"),
         Row(*SPARSE,     "medium zeros",      3e5,             1,      "likewise"),
-        Row(*SPARSE,     "huge zeros",        _newton_step,    1,      "cannot pause within a step"),
+        Row(*SPARSE,     "huge zeros",        _one_fit_step,   1,      "cannot pause within a step"),
         Row(*PROJECTION, "medium",            _after_rounding, 1,      "reaches the boundary, and other witnesses"),
         Row(*PROJECTION, "huge",              _after_rounding, 1 / 4,  "has slow linear programs"),
         Row(*WALK,       "larger",            1e5,             1 / 10, "mostly stalls from order 7"),
@@ -113,11 +126,12 @@ PORTFOLIO = {
 # fmt: on
 
 
-def search(algorithm: str, block: Block, budget: Budget) -> Search:
+def search(algorithm: str, block: Block, budget: Budget, wants_witness: bool) -> Search:
     """The rows that apply, as one search."""
     words, entries = traits(block), []
     for row in PORTFOLIO[algorithm]:
-        if words.issuperset(row.applies.split()):
+        is_useless = wants_witness and (row.name, row.search) in _ONLY_YES
+        if words.issuperset(row.applies.split()) and not is_useless:
             delay = row.delay(block) if callable(row.delay) else row.delay
             entries.append(Entry(fallible(row.name, row.search(block, budget), budget), delay, row.share))
     return first_finding(entries, budget)

@@ -4,7 +4,7 @@ The vectors of such a factorization are orthogonal in the metric of the block's 
 nearly always span the integer points of its range. So a reduced basis of those points holds them, up to sign.
 """
 
-from ..algebra.fields import quotient
+from .._sage import QQ
 from ..runtime.budget import Budget
 from .core.block import Block
 from .core.finding import Search, Terms
@@ -15,11 +15,12 @@ def search(block: Block, budget: Budget) -> Search:
     if block.rank == block.n:
         return
     budget.report("thin factors", f"reducing a lattice of rank {block.rank}")
-    L, G = yield from patiently(lambda: block.lattice, budget, 1e5 + block.n**3)
+    L, G = yield from patiently(lambda: block.lattice, budget, block.setup_effort)
     terms: Terms = []
     for k, v in enumerate(L):
         # An axis that is orthogonal to all the others is a term of its own.
-        if G[k].count(0) == len(G) - 1 and (min(v) >= 0 or max(v) <= 0):
-            terms.append((quotient(G[k][k], 1), tuple(map(abs, v))))
+        is_orthogonal = G[k].count(0) == len(G) - 1
+        if is_orthogonal and (min(v) >= 0 or max(v) <= 0):
+            terms.append((QQ(G[k][k]), tuple(map(abs, v))))
     if terms:
         yield from block.completed("thin factor", terms, "auto")

@@ -78,10 +78,9 @@ def _nearest_points(columns: Forms, target: Sequence[int], budget: Budget) -> It
     generators, goal = np.array([direction(column) for column in columns]) / roots, direction(target) / roots
     effort = 500 + len(columns) * len(target) ** 2 / 100
     for j, generator in enumerate(generators):
-        budget.spend(effort)
         try:
             with one_thread(effort):
-                x = nonnegative_fit(np.vstack([generators, -generator]).T, goal)
+                x = nonnegative_fit(np.vstack([generators, -generator]).T, goal, budget)
         except np.linalg.LinAlgError:  # it did not converge, and Y = 0 proves little
             x = np.zeros(len(columns) + 1)
         x[j] -= x[-1]

@@ -4,8 +4,8 @@ from scipy import sparse
 
 from sage_cpfactor.algebra.highs import Program
 from sage_cpfactor.runtime.budget import Budget
+from sage_cpfactor.search.core import fit
 from sage_cpfactor.search.core.schedule import fallible
-from sage_cpfactor.search.rounding import newton
 
 
 def run(work):
@@ -24,7 +24,7 @@ def run(work):
         lambda: np.linalg.cholesky(-np.eye(2)),
         lambda: int((np.zeros(1) / 0)[0]),
         lambda: float(10**400),
-        lambda: newton._solve(sparse.csc_matrix(np.ones((2, 2))), np.ones(2)),
+        lambda: fit._sparse_solution(sparse.csc_matrix(np.ones((2, 2))), np.ones(2)),
         lambda: Program(np.array([1e25])),
         lambda: Program(np.ones(1)).add_dense(np.array([[1e16]]), np.ones(1)),
     ],

@@ -229,7 +229,7 @@ class Search:
                 tight = [i for i, s in enumerate(slacks.T * y) if not s]
                 target = floats(gradient.pairwise_product(slacks.centre) / minima.scale)
                 mu = vector(QQ, slacks.m)
-                for i, x in zip(tight, nonnegative_fit(slacks.F[tight].T, target) if tight else ()):
+                for i, x in zip(tight, nonnegative_fit(slacks.F[tight].T, target, self._budget) if tight else ()):
                     mu[i] = dyadic(x, 53) * minima.scale / slacks.unit[i]
             else:
                 found = multipliers.consistent(slacks, [y], [gradient], self._budget)

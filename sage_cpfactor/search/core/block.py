@@ -1,6 +1,6 @@
 """One connected block of the user's matrix, and what the searches need to know about it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,13 @@ from ...algebra.matrices import Point, Rows, cleared, from_rows
 from ...checks.factorization import weighted_sum
 from ...runtime.budget import Budget
 from ...runtime.isolation import interruptible
-from .finding import Finding, Search, Terms
+from .finding import Finding, Search, Terms, outcome
+
+_EXACT_RANK_ORDER = 12  # up to here, the exact rank costs less than a look in floats
+_CLEARLY_DEFINITE = 1e-9  # a least eigenvalue above this, at unit diagonal, is far from the floats' error
+_SPARSE_SHARE = 1 / 4  # with fewer nonzero entries, a factor needs so many columns that dense methods lose
+_UNPOLLED_ORDER = 1000  # above this, the eigenvalues are found in a child, which a deadline can end
+_UNPOLLED_WORK = 1e6  # likewise for the lattice, in operations on single bits
 
 
 class Block:
@@ -32,15 +38,35 @@ class Block:
         return [{j for j, x in enumerate(row) if j != i and x != 0} for i, row in enumerate(self.Q)]
 
     @cached_property
+    def joined(self) -> Any:
+        """The same as an array of booleans, which is true on its diagonal."""
+        import numpy as np
+
+        return np.ones((self.n, self.n), dtype=bool) if self.is_positive else np.array(self.Q, dtype=bool)
+
+    @cached_property
+    def edges(self) -> int:
+        return sum(map(len, self.neighbours)) // 2
+
+    @property
     def is_positive(self) -> bool:
-        return all(len(near) == self.n - 1 for near in self.neighbours)
+        return self.edges == self.n * (self.n - 1) // 2
+
+    @property
+    def is_sparse(self) -> bool:
+        return self.n + 2 * self.edges < _SPARSE_SHARE * self.n**2
+
+    @property
+    def setup_effort(self) -> float:
+        """Nearly always enough for exact linear algebra on the block, which a search may need before it starts."""
+        return 1e5 + self.n**3
 
     @cached_property
     def pivots(self) -> list[int]:
         """The indices of a basis of the rows."""
         if not self.rational:
             return interruptible(lambda: list(from_rows(self.Q, self.Q[0][0].parent()).pivots()), self._budget)
-        if self.n > 12 and self.smallest_eigenvalue > 1e-9:
+        if self.n > _EXACT_RANK_ORDER and self.smallest_eigenvalue > _CLEARLY_DEFINITE:
             return list(range(self.n))  # a wrong guess here could only make a search fail
         return list(echelon_form(self.Q, self._budget)[0])
 
@@ -62,7 +88,7 @@ class Block:
             inverse = from_rows([[row[j] for j in basis] for row in L]).inverse()
             return cleared(inverse.transpose() * from_rows([[Q[i][j] for j in basis] for i in basis]) * inverse)[0]
 
-        quick = self.rank**3 * (8 + bit_size(Q)) < 1e6
+        quick = self.rank**3 * (8 + bit_size(Q)) < _UNPOLLED_WORK
         G = interruptible(gram, budget, quick=quick)
         U = gram_reduction(G, budget)
 
@@ -74,6 +100,7 @@ class Block:
 
     @cached_property
     def scaling(self) -> Any:
+        """The block in floats, as a ``UnitDiagonal``."""
         from ...algebra.floats import UnitDiagonal
 
         return UnitDiagonal(self.Q, self._budget)
@@ -84,7 +111,7 @@ class Block:
         import numpy as np
 
         C = self.scaling.matrix
-        return interruptible(lambda: float(np.linalg.eigvalsh(C)[0]), self._budget, quick=self.n <= 1000)
+        return interruptible(lambda: float(np.linalg.eigvalsh(C)[0]), self._budget, quick=self.n <= _UNPOLLED_ORDER)
 
     def less(self, terms: Terms) -> tuple[Rows, int]:
         """The block less these terms, with its denominator."""
@@ -95,24 +122,6 @@ class Block:
     def completed(self, method: str, terms: Terms, algorithm: str | None = None) -> Search:
         """Search for terms that complete these. A witness for the rest only shows that they were a wrong guess."""
         rest, denominator = self.less(terms)
-        for finding in self.solve(rest, algorithm):
-            if finding is not None and finding.terms is not None:
-                yield Finding(method, terms + [(c / denominator, v) for c, v in finding.terms])
-            if finding is not None:
-                return
-            yield None
-
-    def maximal_cliques(self) -> Iterator[list[int]]:
-        """By the method of Bron and Kerbosch, since not every Sage has its graph library."""
-        stack: list[tuple[Sequence[int], set[int], set[int]]] = [([], set(range(self.n)), set())]
-        while stack:
-            clique, open_, closed = stack.pop()
-            self._budget.spend(2 + len(open_))
-            if not open_:
-                if not closed:
-                    yield sorted(clique)
-                continue
-            hub = max(sorted(open_ | closed), key=lambda i: len(open_ & self.neighbours[i]))
-            for i in sorted(open_ - self.neighbours[hub]):
-                stack.append(([*clique, i], open_ & self.neighbours[i], closed & self.neighbours[i]))
-                open_, closed = open_ - {i}, closed | {i}
+        finding = yield from outcome(self.solve(rest, algorithm))
+        if finding is not None and finding.terms is not None:
+            yield Finding(method, terms + [(c / denominator, v) for c, v in finding.terms])

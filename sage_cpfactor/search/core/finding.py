@@ -1,6 +1,6 @@
 """What a search finds, before it is lifted and verified."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from typing import Any, NamedTuple
 
 from ...algebra.matrices import Rows
@@ -21,3 +21,12 @@ class Finding(NamedTuple):
 
 
 Search = Iterator[Finding | None]
+
+
+def outcome(search: Search) -> Generator[None, None, Finding | None]:
+    """Run one search as a part of another, and return its first finding, or None if it gives up."""
+    for finding in search:
+        if finding is not None:
+            return finding
+        yield None
+    return None

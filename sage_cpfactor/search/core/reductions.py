@@ -7,11 +7,12 @@ import gmpy2
 
 from ..._sage import QQ, Scalar
 from ...algebra.matrices import Rows, components, principal, spread
+from ...runtime import effort
 from ...runtime.budget import Budget
 from .finding import Finding, Search, Terms
 from .schedule import Entry, in_turns
 
-_SMALL_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47)
+_SMALL_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47)  # the factors by which people scale
 
 
 def _divisor(row: Sequence[int], i: int) -> int:
@@ -22,7 +23,10 @@ def _divisor(row: Sequence[int], i: int) -> int:
     for p in _SMALL_PRIMES:
         square, power = gmpy2.remove(square, p)
         d *= p ** (power // 2)
-    return d * int(gmpy2.isqrt(square) if gmpy2.is_square(square) else square // gmpy2.gcd(square, content))
+    if gmpy2.is_square(square):
+        return d * int(gmpy2.isqrt(square))
+    # What is left divides content^2. So its part beyond the content occurs in it at least twice.
+    return d * int(square // gmpy2.gcd(square, content))
 
 
 def descaled(Q: Rows, budget: Budget) -> tuple[Rows, list[int], Scalar]:
@@ -37,7 +41,7 @@ def descaled(Q: Rows, budget: Budget) -> tuple[Rows, list[int], Scalar]:
     c = int(gmpy2.gcd(*(gmpy2.gcd(*row) for row in Q)))
     M, d = [[x // c for x in row] for row in Q], [1] * n
     for i in range(n):
-        budget.spend(n / 5)
+        budget.spend(2 * effort.entries(n))
         if gmpy2.gcd(*M[i]) > 1 and (divisor := _divisor(M[i], i)) > 1:
             d[i] = divisor
             for j in range(n):
@@ -54,10 +58,9 @@ def rescaled(finding: Finding, d: Sequence[int], c: Scalar) -> Finding:
         return finding._replace(witness=[[x * s * t for x, t in zip(row, e)] for row, s in zip(finding.witness, e)])
     if finding.terms is None:
         return finding
-    plain = max(d) == 1
-    return finding._replace(
-        terms=[(c * a, v if plain else tuple(x * s for x, s in zip(v, d))) for a, v in finding.terms]
-    )
+    if max(d) == 1:
+        return finding._replace(terms=[(c * a, v) for a, v in finding.terms])
+    return finding._replace(terms=[(c * a, tuple(x * s for x, s in zip(v, d))) for a, v in finding.terms])
 
 
 def padded(W: Rows, indices: Sequence[int], n: int) -> Rows:
@@ -71,18 +74,16 @@ def padded(W: Rows, indices: Sequence[int], n: int) -> Rows:
 def by_blocks(Q: Rows, solve: Callable[[Rows], Search], budget: Budget) -> Search:
     """Drop the zero rows, and search the blocks in turns: a witness for any one of them settles the whole."""
     n = len(Q)
-    graph = []
-    for row in Q:
-        budget.spend(n / 20)
-        graph.append([j for j, x in enumerate(row) if x])
+    graph = [[j for j, x in enumerate(row) if x] for row in budget.metered(Q, effort.entries(n) / 2)]
     blocks = [indices for indices in components(graph) if graph[indices[0]]]
     findings: dict[int, Finding] = {}
     for found in in_turns([Entry(solve(principal(Q, indices))) for indices in blocks], budget):
         if found is not None:
-            k, findings[k] = found
-            if (W := findings[k].witness) is not None:
-                yield findings[k]._replace(witness=padded(W, blocks[k], n))
+            k, finding = found
+            if finding.witness is not None:
+                yield finding._replace(witness=padded(finding.witness, blocks[k], n))
                 return
+            findings[k] = finding
         yield None
     if len(findings) < len(blocks):
         return

@@ -3,20 +3,29 @@
 That set is a union of polyhedral cones. This module lists their generators, and rounds points of it to integer ones.
 """
 
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 
 import numpy as np
 
 from ...algebra.floats import Array
 from ...algebra.linear import kernel_basis
 from ...algebra.matrices import Point, dot, primitive, spread
+from ...runtime import effort
 from ...runtime.budget import Budget
 from ...voronoi import normaliz
 from .block import Block
+from .cliques import maximal_cliques
 from .grid import Grid, restricted
+from .schedule import patiently
+
+_BYTES_PER_PAIR = 30  # of generators: pricing holds a few tables of floats of that size
+# A rounding is worth having once it keeps any of the value, as it is then short; and again once it keeps most of it.
+_KEPT_SHARES = (0.02, 0.7)
 
 
 class Region:
+    """``corners`` are the ``generators`` in floats. Two of them are ``compatible`` if they lie in a common cone."""
+
     def __init__(self, block: Block, budget: Budget) -> None:
         self.block, self._budget = block, budget
         self._grids: dict[tuple[int, ...], Grid] = {}
@@ -24,13 +33,13 @@ class Region:
         if block.rank == n:
             self.generators = [spread([1], [i], n) for i in range(n)]
         else:
-            self.generators = sorted({v for clique in block.maximal_cliques() for v in self._extreme_rays(clique)})
-        budget.request(30 * len(self.generators) ** 2)
-        budget.spend(len(self.generators) ** 2 / 10)
+            cliques = maximal_cliques(block.neighbours, budget)
+            self.generators = sorted({v for clique in cliques for v in self._extreme_rays(clique)})
+        budget.request(_BYTES_PER_PAIR * len(self.generators) ** 2)
+        budget.spend(effort.entries(len(self.generators) ** 2))
         self.corners = self.on_simplex(self.generators)
         used = np.array([[x != 0 for x in v] for v in self.generators], dtype=float).reshape(-1, n)
-        apart = np.array([[x == 0 for x in row] for row in block.Q], dtype=float)
-        self.compatible = used @ apart @ used.T == 0  # two generators that lie in a common cone
+        self.compatible = used @ ~block.joined @ used.T == 0
 
     def on_simplex(self, vectors: Sequence[Point]) -> Array:
         """The vectors at unit diagonal, with their entries scaled to a sum of 1."""
@@ -42,7 +51,7 @@ class Region:
         return (
             bool(support)
             and min(v) >= 0
-            and all(len(support - self.block.neighbours[i]) == 1 for i in support)
+            and all(support - self.block.neighbours[i] == {i} for i in support)
             and not any(dot(v, row) for row in self.block.kernel)
         )
 
@@ -66,7 +75,11 @@ class Region:
         return self._grids[support]
 
     def roundings(self, x: Array, W: Array) -> list[Point]:
-        """Short integer vectors near x, where W[x] < 0: the first to keep some of that value, and most of it."""
+        """Short integer vectors near x that keep a share of the value W[x], which is negative."""
         inside = np.flatnonzero(x > 0)
         value, W = x @ W @ x, W[np.ix_(inside, inside)]
-        return self.grid(x).shortest(x, lambda X: ((X @ W) * X).sum(axis=1) / value, (0.02, 0.7))
+        return self.grid(x).shortest(x, lambda X: ((X @ W) * X).sum(axis=1) / value, _KEPT_SHARES)
+
+
+def region_of(block: Block, budget: Budget) -> Generator[None, None, Region]:
+    return patiently(lambda: Region(block, budget), budget, block.setup_effort)

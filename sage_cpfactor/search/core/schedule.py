@@ -8,6 +8,11 @@ from .finding import Finding, Search
 
 T = TypeVar("T")
 
+_FIRST_EFFORT = 3e4  # for a call that cannot pause: a wait that the other searches hardly notice
+_GROWTH = (
+    4  # of that effort with each new start. All the starts that were cut short then cost a third of the last limit
+)
+
 
 class Entry(NamedTuple):
     search: Search
@@ -26,7 +31,7 @@ def in_turns(entries: Sequence[Entry], budget: Budget) -> Iterator[tuple[int, Fi
         except StopIteration:
             del clocks[k]
             continue
-        clocks[k] += (1 + budget.effort - before) / entries[k].share
+        clocks[k] += (1 + budget.effort - before) / entries[k].share  # even an idle round counts
         if finding is not None:
             del clocks[k]
         yield None if finding is None else (k, finding)
@@ -37,15 +42,24 @@ def first_finding(entries: Sequence[Entry], budget: Budget) -> Search:
     return (found and found[1] for found in in_turns(entries, budget))
 
 
-def patiently(attempt: Callable[[], T], budget: Budget, effort: float = 3e4) -> Generator[None, None, T]:
+def patiently(attempt: Callable[[], T], budget: Budget, effort: float = _FIRST_EFFORT) -> Generator[None, None, T]:
     """Make a call that cannot pause part of a search: it starts again, with more effort, until it ends."""
     while True:
         try:
             with budget.turn(effort):
                 return attempt()
         except TurnOver:
-            effort *= 4
+            effort *= _GROWTH
         yield None
+
+
+def finished(steps: Generator[None, None, T]) -> T:
+    """The other way round: the result of a part of a search, with no pause."""
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value
 
 
 def fallible(name: str, search: Search, budget: Budget) -> Search:

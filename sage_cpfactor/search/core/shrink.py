@@ -1,6 +1,6 @@
 """Make a certificate fit to print: a witness with a small support and small entries, a factorization with few terms."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from math import gcd, isqrt
 from typing import Any
 
@@ -12,15 +12,27 @@ from ...algebra.linear import bit_size
 from ...algebra.matrices import Point, Rows, dot, integer_direction, pairs, principal
 from ...algebra.membership import caratheodory
 from ...copositive.violation import violating_vector
+from ...runtime import effort
 from ...runtime.budget import Budget
 from .finding import Terms
 from .reductions import padded
 
-_EFFORT = 2e4  # for a witness of order 5; it grows with the order
+_EFFORT_PER_INDEX = 4e3  # that goes into rounding a witness: some milliseconds, which a reader gladly waits
+_LARGEST_SUPPORT = 60  # nobody reads a larger witness, so it stays as it is
+_FINE_STEPS, _SHORT = (
+    16,
+    10**6,
+)  # the largest entry grows by a sixteenth with each try; and once it is long, by squaring
+_SEPARATOR, _IRRATIONAL = 2, 20  # characters between two entries of a vector, and in an irrational one
 
 
 def pairing(W: Rows, Q: Rows) -> Any:
     return sum(map(dot, W, Q))
+
+
+def in_lowest_terms(W: Rows) -> Rows:
+    divisor = gcd(*(gcd(*row) for row in W))
+    return [[x // divisor for x in row] for row in W]
 
 
 def capped(W: Rows, Q: Rows) -> Rows:
@@ -32,7 +44,7 @@ def capped(W: Rows, Q: Rows) -> Rows:
 
     def entry(i: int, j: int) -> int:
         product = diagonal[i] * diagonal[j]
-        cap = isqrt(product - 1) + 1 if product else 0
+        cap = isqrt(product - 1) + 1 if product else 0  # the root, rounded up
         return W[i][j] if i == j or (Q[i][j] != 0 and W[i][j] < cap) else cap
 
     return [[entry(i, j) for j in range(len(W))] for i in range(len(W))]
@@ -41,48 +53,61 @@ def capped(W: Rows, Q: Rows) -> Rows:
 def small_witness(W: Rows, Q: Rows, budget: Budget) -> Rows:
     """An integer witness for Q that is no larger than the integer witness W."""
     support = [i for i, row in enumerate(W) if any(row)]
-    small, block = principal(W, support), principal(Q, support)
-    if 2 < len(support) <= 60:
-        while len(small) > 1:
-            # A principal submatrix stays copositive: drop the index that helps least, while the value stays negative.
-            value = pairing(small, block)
-            rest, k = min((value - 2 * dot(w, q) + w[k] * q[k], k) for k, (w, q) in enumerate(zip(small, block)))
-            if rest >= 0:
-                break
-            del support[k]
-            small, block = principal(W, support), principal(Q, support)
-        rounded = budget.within(_EFFORT * len(small) / 5, lambda: _rounded(small, block, budget))
-        small = rounded or small
-    divisor = gcd(*(gcd(*row) for row in small))
-    return padded([[x // divisor for x in row] for row in small], support, len(Q))
+    small = principal(W, support)
+    if 2 < len(support) <= _LARGEST_SUPPORT:
+        support = needed_indices(W, Q)
+        small, block = principal(W, support), principal(Q, support)
+        coarse = budget.within(_EFFORT_PER_INDEX * len(small), lambda: _coarser(small, block, budget))
+        small = coarse or small
+    return padded(in_lowest_terms(small), support, len(Q))
 
 
-def _rounded(W: Rows, Q: Rows, budget: Budget) -> Rows | None:
+def needed_indices(W: Rows, Q: Rows) -> list[int]:
+    """Few indices on which W is still negative at Q. It stays copositive there, as any principal submatrix does."""
+    support = [i for i, row in enumerate(W) if any(row)]
+    shares = {i: dot(W[i], Q[i]) for i in support}  # of each row in <W,Q>
+    value = sum(shares.values())
+    while len(support) > 1:
+        rest, k = min((value - 2 * shares[i] + W[i][i] * Q[i][i], i) for i in support)  # k helps least
+        if rest >= 0:
+            break
+        support.remove(k)
+        shares, value = {i: shares[i] - W[i][k] * Q[i][k] for i in support}, rest
+    return support
+
+
+def _coarser(W: Rows, Q: Rows, budget: Budget) -> Rows | None:
     """The first of ever finer roundings of W that is still a witness."""
-    divisor = gcd(*(gcd(*row) for row in W))
-    largest, k = max(max(map(abs, row)) for row in W), 1
-    while k * divisor < largest:
+    W = in_lowest_terms(W)
+    largest, cost = max(max(map(abs, row)) for row in W), effort.fractions(len(W) ** 2, bit_size(W))
+    for k in _sizes(largest):
         for bias in (largest // 2, largest - 1):  # to the nearest, and upward, which needs no luck to stay copositive
-            budget.spend(len(W) ** 2 * (0.4 + bit_size(W[:1]) / 1000))
-            rounded = [[(k * x + bias) // largest for x in row] for row in W]
-            if pairing(rounded, Q) < 0 and violating_vector(rounded, False, budget) is None:
-                return rounded
-        k += 1 + k // 16 if k < 10**6 else k * k
+            budget.spend(cost)
+            coarse = [[(k * x + bias) // largest for x in row] for row in W]
+            if pairing(coarse, Q) < 0 and violating_vector(coarse, False, budget) is None:
+                return coarse
     return None
+
+
+def _sizes(limit: int) -> Iterator[int]:
+    k = 1
+    while k < limit:
+        yield k
+        k += 1 + k // _FINE_STEPS if k < _SHORT else k * k
 
 
 def simplest(x: Sequence[Any], accept: Callable[[Point], bool], budget: Budget) -> Point:
     """A short integer vector that passes a test which holds for all directions near that of x."""
-    close = next(filter(accept, budget.metered(integer_approximations(x), len(x) ** 2 / 10)))
-    return next(filter(accept, budget.metered(simpler_directions(close, budget), len(x) ** 2 / 10)))
+    cost = effort.entries(len(x) ** 2)  # the tests evaluate a form
+    close = next(filter(accept, budget.metered(integer_approximations(x), cost)))
+    return next(filter(accept, budget.metered(simpler_directions(close, budget), cost)))
 
 
 def few_terms(terms: Terms, n: int, budget: Budget) -> Terms:
     """The same sum with primitive vectors, each once and sorted, and at most n(n+1)/2 of them."""
     merged: dict[tuple[Any, ...], Any] = {}
-    for c, v in terms:
-        budget.spend(n / 20)
-        c, v = primitive_term(c, v)
+    for term in budget.metered(terms, effort.entries(n) / 2):
+        c, v = primitive_term(*term)
         merged[v] = merged[v] + c if v in merged else c
     excess = len(merged) - n * (n + 1) // 2
     if excess > 0:
@@ -91,12 +116,13 @@ def few_terms(terms: Terms, n: int, budget: Budget) -> Terms:
         places = [(i, j) for i, j in pairs(n) if any(v[i] and v[j] for v in vectors)]
         vectors = vectors[: len(places) + excess]
         columns = [[v[i] * v[j] for i, j in places] for v in vectors]
-        weights = caratheodory(columns, dict(enumerate(map(merged.pop, vectors))), budget)
-        merged.update((vectors[j], c) for j, c in weights.items())
+        weights = {j: merged.pop(v) for j, v in enumerate(vectors)}
+        merged.update((vectors[j], c) for j, c in caratheodory(columns, weights, budget).items())
     return [(merged[v], v) for v in sorted(merged)]
 
 
 def primitive_term(c: Any, v: tuple[Any, ...]) -> tuple[Any, tuple[Any, ...]]:
+    """The same c v v^T with a primitive integer vector; or if its ray has none, with one that ends in 1."""
     if set(map(type, v)) == {int}:
         divisor = gcd(*v)
         return (c, v) if divisor == 1 else (c * divisor**2, tuple([x // divisor for x in v]))
@@ -111,4 +137,8 @@ def primitive_term(c: Any, v: tuple[Any, ...]) -> tuple[Any, tuple[Any, ...]]:
 
 def printed_size(terms: Terms) -> float:
     """About how many characters it takes to write a factorization down."""
-    return sum(len(str(c)) + sum(2 + (x.bit_length() / 3 if type(x) is int else 20) for x in v) for c, v in terms)
+
+    def digits(x: Any) -> float:
+        return x.bit_length() / 3 if type(x) is int else _IRRATIONAL
+
+    return sum(len(str(c)) + sum(_SEPARATOR + digits(x) for x in v) for c, v in terms)

@@ -1,7 +1,7 @@
 """A float factor whose error is within a tolerance is a proof, once it is rounded. This can only say yes."""
 
 from collections.abc import Generator, Iterator
-from itertools import count, islice, takewhile
+from functools import partial
 from math import inf
 
 import numpy as np
@@ -10,129 +10,175 @@ from ..._sage import QQ, Matrix, Scalar
 from ...algebra.floats import Array, UnitDiagonal, nonnegative_fit
 from ...algebra.matrices import cleared
 from ...copositive.descent import low_points, settled
+from ...runtime import effort
 from ...runtime.budget import Budget
 from ..core.finding import Finding, Search
-from .reflections import reflections
+from ..core.fit import BRISK, Fit
+from ..core.merging import merged_columns
+from .reflections import MILD, Attempt, attempts
 
-_SMALL_ORDER = 24  # up to here, a system with an equation for each entry is cheap
+# Shares of the tolerance. Each stage may use a little more than the one before, up to the exact check, which has all.
+_FOR_ROOT_TARGET, _FOR_TARGET, _FOR_ROOT, _FOR_FACTOR, _FOR_ROUNDING = 0.8, 0.97, 0.98, 0.999, 0.9995
+_FLOAT_ERROR = 1e-15  # of an entry at unit diagonal
+_NOISE = 1.5  # times the typical size of an eigenvalue that errors within the tolerance would make
+
+_WIDTHS = (1, 1.5, 1, 2.5, 1, 1.2)  # columns for each unit of rank, by attempt. Every other one asks for the fewest
+_STRIDE = 10  # rounds of reflection between two looks
+_PROGRESS = 0.7  # a look that does not multiply the least error by this has brought nothing
+_IDLE_LOOKS, _IDLE_LOOKS_BEFORE_FIT = 30, 5  # after which an attempt ends. Fewer will do if a long fit follows
+_PROJECTIONS = 100  # alternating ones, for a root. They converge linearly, and soon or not at all
+
+_FIT_ORDER = 24  # up to here, a system with an equation for each entry is cheap
+_HIGH_RANK = 2 / 3  # of the order. At a lower rank, fresh starts do better than a long fit
+_IDLE_FITS, _FIT_PROGRESS = 40, 0.8  # the fits end once so many in a row fail to multiply the error by this
+_SHAKE = 0.1  # times the error: noise that frees the entries which a fit has left at zero
+_EXCHANGES = 3  # rounds of new columns between two fits
+_NEGLIGIBLE = 1e-9  # a column with no larger entry adds nothing that floats can see
+_RADII = (0.1, 0.03, 0.01, 0.3)  # within which columns are taken for copies of one vector. The likeliest comes first
+_NEAR = 1e-3  # the error from which the copies of a vector can be told from other vectors
+
+
+class _Target:
+    """The matrices within a tolerance of A. In floats at about unit diagonal, they are within ``slack`` of ``C``."""
+
+    def __init__(self, A: Matrix, tolerance: Scalar, budget: Budget) -> None:
+        Q, denominator = cleared(A)
+        stretch = int((tolerance * denominator).denominator())  # makes the tolerance an integer too
+        Q, self._denominator = [[x * stretch for x in row] for row in Q], denominator * stretch
+        room = int(tolerance * self._denominator)
+        # The scale of an index is that of its diagonal entry, but at least that of the tolerance.
+        padded = [[max(x, room) if i == j else x for j, x in enumerate(row)] for i, row in enumerate(Q)]
+        self._scaling, self.budget = UnitDiagonal(padded, budget), budget
+        self.C = self._scaling.matrix + np.diag([(row[i] - padded[i][i]) / padded[i][i] for i, row in enumerate(Q)])
+        sides = np.sqrt([room / row[i] for i, row in enumerate(padded)])
+        self.slack = np.outer(sides, sides)
+        self.values = np.linalg.eigvalsh(self.C)
+
+    def is_in_reach(self, most: float) -> bool:
+        """Whether floats resolve the tolerance, and it may hold a doubly nonnegative matrix of at most this rank."""
+        leeway = self.slack.trace()  # no eigenvalue can move further
+        is_doubly_nonnegative = (self.C + self.slack).min() >= 0 and self.values[0] >= -leeway
+        return self.slack.min() >= _FLOAT_ERROR and is_doubly_nonnegative and (self.values > leeway).sum() <= most
+
+    def ranks(self) -> tuple[int, int]:
+        """The likely rank, which leaves out what errors would explain; and one that leaves out next to nothing."""
+        noise = _NOISE * np.linalg.norm(self.slack) / len(self.C) ** 0.5
+        likely = max(1, int((self.values > noise).sum()))
+        return likely, max(likely, int((self.values > self.slack.min() / 4).sum()))
+
+    def holds(self, X: Array, share: float) -> bool:
+        return bool((np.abs(X @ X.T - self.C) < share * self.slack - _FLOAT_ERROR).all())
+
+    def nearest(self, X: Array, share: float) -> Array:
+        """The nonnegative matrix within this share of the tolerance that is nearest to X X^T."""
+        return np.maximum(np.clip(X @ X.T, self.C - share * self.slack, self.C + share * self.slack), 0)
+
+    def root(self, rank: int) -> Array:
+        """R with at most this many columns, and R R^T within the tolerance if alternating projections soon reach it."""
+        M = self.C
+        for _ in range(_PROJECTIONS):
+            self.budget.spend(effort.eigenvalues(len(M)))
+            values, vectors = (part[..., -rank:] for part in np.linalg.eigh(M))
+            R = vectors * np.sqrt(np.maximum(values, 0))
+            if self.holds(R, _FOR_ROOT):
+                break
+            M = self.nearest(R, _FOR_ROOT_TARGET)
+        return R[:, min(rank - 1, np.count_nonzero(values <= 0)) :]
+
+    def finding(self, X: Array) -> Finding | None:
+        if not self.holds(X, _FOR_FACTOR):
+            return None
+        rounding = self._scaling.coarsest_rounding(X, partial(self.holds, share=_FOR_ROUNDING))
+        if rounding is None:
+            return None
+        weight = QQ(4) ** -rounding.bits / self._denominator
+        return Finding("rounding within the tolerance", [(weight, v) for v in rounding.vectors()])
 
 
 def search(A: Matrix, tolerance: Scalar, seed: int, budget: Budget, most: int | None = None) -> Search:
-    Q, denominator = cleared(A)
-    unit = (tolerance * denominator).denominator()
-    room = int(tolerance * denominator * unit)
-    Q = [[x * int(unit) for x in row] for row in Q]
-    # The scale of an index is that of its diagonal entry, but at least that of the tolerance.
-    padded = [[max(x, room) if i == j else x for j, x in enumerate(row)] for i, row in enumerate(Q)]
-    scaling = UnitDiagonal(padded, budget)
-    C = scaling.matrix + np.diag([(row[i] - padded[i][i]) / padded[i][i] for i, row in enumerate(Q)])
-    sides = np.sqrt([room / row[i] for i, row in enumerate(padded)])
-    slack = np.outer(sides, sides)
-    values, widest = np.linalg.eigvalsh(C), len(C) ** 2 + 2 if most is None else most
-    if slack.min() < 1e-15 or (C + slack).min() < 0 or values[0] < -sides @ sides:
+    """A factor with at ``most`` this many columns, from one start after another."""
+    target, widest = _Target(A, tolerance, budget), inf if most is None else most
+    if not target.is_in_reach(widest):
         return
-    if not widest and (np.abs(C) <= slack).all():
+    if (np.abs(target.C) <= target.slack).all():
         yield Finding("zero matrix", [])
-    if (values > sides @ sides).sum() > widest or not widest:  # the rank of each matrix that near is too high
+    if most == 0:
         return
-    for X in _factors(C, slack, widest, np.random.default_rng(seed), budget):
-        if X is not None and X.shape[1] <= widest and (np.abs(X @ X.T - C) < 0.999 * slack).all():
-            scale = scaling.mantissas[:, None]
-            for bits in range(53):
-                Y = np.ldexp(np.rint(np.ldexp(X * scale, bits)), -bits) / scale
-                if (np.abs(Y @ Y.T - C) < 0.9995 * slack - 1e-15).all():
-                    weight = QQ(4) ** -bits / (denominator * unit)
-                    terms = [(weight, tuple(v)) for v in scaling.rounded(X.T, bits) if any(v)]
-                    yield Finding("rounding within the tolerance", terms)
+    n, ranks = len(target.C), target.ranks()
+    roots = [target.root(int(min(rank, widest))) for rank in ranks]
+    fits_long = n <= _FIT_ORDER and ranks[0] > _HIGH_RANK * n
+    for attempt in attempts("factor within the tolerance", seed, budget):
+        root, is_wide, start = attempt.pick(roots), attempt.number % 2 == 1, budget.effort
+        width = int(root.shape[1] * attempt.pick(_WIDTHS)) + (attempt.number // len(_WIDTHS) if is_wide else 0)
+        idle_looks = _IDLE_LOOKS_BEFORE_FIT if fits_long else _IDLE_LOOKS + 2 * attempt.number
+        X = yield from _reflected(target, root, int(min(width, widest)), idle_looks, attempt)
+        if n <= _FIT_ORDER and is_wide:
+            # A short fit gets a few times the effort of the reflections, and more with each attempt.
+            ends = inf if fits_long else budget.effort + (budget.effort - start) * (3 + attempt.number)
+            for finding in _fitted(target, X, widest, attempt.rng):
+                yield finding
+                if budget.effort > ends:
                     break
-        yield None
 
 
-def _factors(C: Array, slack: Array, widest: int, rng: np.random.Generator, budget: Budget) -> Iterator[Array | None]:
-    """Nonnegative X with X X^T ever closer to C, from one start after another. None is a pause."""
-    n, values = len(C), np.linalg.eigvalsh(C)
-    rank = max(1, int((values > 1.5 * np.linalg.norm(slack) / n**0.5).sum()))
-    roots = [_root(C, slack, min(r, widest), budget) for r in (rank, max(rank, int((values > slack.min() / 4).sum())))]
-    # At a low rank, fresh starts do better than a long polish.
-    polish = n <= _SMALL_ORDER and 3 * rank > 2 * n
-    for attempt in count():
-        budget.report("factor within the tolerance", f"attempt {attempt + 1}")
-        budget.step()
-        start, root = budget.effort, roots[attempt % 2]
-        width = min(widest, int(root.shape[1] * (1, 1.5, 1, 2.5, 1, 1.2)[attempt % 6]) + attempt // 6 * (attempt % 2))
-        best, X, waited = np.inf, root, 0
-        for U in islice(reflections(root, lambda Z: np.maximum(Z, 0), width, rng, budget, rigid=True), 9, None, 10):
-            factor = np.maximum(root @ U, 0)
-            error = np.linalg.norm(factor @ factor.T - root @ root.T)
-            waited = 0 if error < 0.7 * best else waited + 1
-            best, X = (error, factor) if error < best else (best, X)
-            yield factor
-            if waited > (5 if polish else 30 + 2 * attempt) or error < 1e-14:
-                break
-        if n <= _SMALL_ORDER and attempt % 2:
-            ends = inf if polish else budget.effort + (budget.effort - start) * (3 + attempt)
-            yield from takewhile(lambda _, ends=ends: budget.effort < ends, _polished(X, C, slack, rng, budget))  # type: ignore[misc]
-
-
-def _root(C: Array, slack: Array, rank: int, budget: Budget) -> Array:
-    """R with at most this many columns, and R R^T within the slack of C if alternating projections soon reach that."""
-    target = C
-    for _ in range(100):
-        budget.spend(40 + len(C) ** 2 / 10 + len(C) ** 3 / 20000)
-        values, vectors = (part[..., -rank:] for part in np.linalg.eigh(target))
-        root = vectors[:, values > 0] * np.sqrt(values[values > 0]) if values[-1] > 0 else 0 * vectors
-        if (np.abs(root @ root.T - C) < 0.98 * slack).all():
+def _reflected(
+    target: _Target, root: Array, width: int, idle_looks: int, attempt: Attempt
+) -> Generator[Finding | None, None, Array]:
+    """Reflect until that stalls, and return the best factor."""
+    least, best, idle = inf, root, 0
+    for U in attempt.reflections(root, partial(np.maximum, 0), width, MILD, _STRIDE):
+        X = np.maximum(root @ U, 0)
+        yield target.finding(X)
+        error = np.linalg.norm(X @ X.T - root @ root.T)
+        idle = 0 if error < _PROGRESS * least else idle + 1
+        if error < least:
+            least, best = error, X
+        if idle > idle_looks or error < len(X) * _FLOAT_ERROR:
             break
-        target = np.clip(root @ root.T, np.maximum(C - 0.8 * slack, 0), np.maximum(C + 0.8 * slack, 0))
-    return root
+    return best
 
 
-def _polished(X: Array, C: Array, slack: Array, rng: np.random.Generator, budget: Budget) -> Iterator[Array | None]:
-    """On the boundary, reflections only wander. Move the columns downhill, and add those that the error asks for.
-
-    The target is the matrix within the tolerance that is nearest to the one reached.
-    """
-    i, j = np.triu_indices(len(C))
-    target, errors = np.maximum(C, 0), [np.inf] * 40
-    while len(errors) < 1000 and not min(errors[-40:]) > 0.8 * min(errors[:-39]):
-        errors.append(np.abs(X @ X.T - target).max())
-        X = yield from _downhill(X + errors[-1] / 10 * rng.random(X.shape), target, budget)
-        for _ in range(3):
-            yield X
-            target = np.clip(X @ X.T, C - 0.97 * slack, C + 0.97 * slack)
-            R = X @ X.T - target
-            R = (R + np.diag(R.diagonal())) / (np.abs(R).max() or 1)
-            V = np.column_stack(
-                [X[:, X.max(axis=0) > 1e-9], *(settled(R, x, budget)[1] for x in low_points(R, budget))]
-            )
-            V /= np.linalg.norm(V, axis=0)
-            budget.spend(100 + len(i) * V.shape[1] ** 2 / 400)
+def _fitted(target: _Target, X: Array, widest: float, rng: np.random.Generator) -> Search:
+    """On the boundary, reflections only wander. Fit the columns, and exchange them for those the error asks for."""
+    M, errors, narrowed_at = np.maximum(target.C, 0), [inf], _NEAR
+    while len(errors) <= _IDLE_FITS or min(errors[-_IDLE_FITS:]) < _FIT_PROGRESS * min(errors[:-_IDLE_FITS]):
+        errors.append(np.abs(X @ X.T - M).max())
+        shaken = X + _SHAKE * errors[-1] * rng.random(X.shape)
+        X, error = yield from Fit(M, np.ones(X.shape, dtype=bool), target.budget).run(shaken, _FLOAT_ERROR, BRISK)
+        if error < narrowed_at:
+            narrowed_at = error / 10  # the next try waits for another digit
+            yield from _narrowed(target, X, widest)
+        for _ in range(_EXCHANGES):
+            yield target.finding(X) if X.shape[1] <= widest else None
+            M = target.nearest(X, _FOR_TARGET)
             try:
-                weights = nonnegative_fit(V[i] * V[j], target[i, j])
+                X = _exchanged(X, M, target.budget)
             except np.linalg.LinAlgError:
                 return
-            X = V[:, weights > 0] * np.sqrt(weights[weights > 0])
 
 
-def _downhill(X: Array, C: Array, budget: Budget) -> Generator[None, None, Array]:
-    """Levenberg and Marquardt's method on Z, where X = Z∘Z, for as long as it gains much."""
-    i, j = np.triu_indices(len(C))
-    equations, Z, damping = np.arange(len(i)), np.sqrt(X), 1.0
-    residual = (X @ X.T - C)[i, j]
-    norms = [np.linalg.norm(residual)]
-    while len(norms) < 100 and norms[-1] > 1e-15 and (len(norms) < 20 or norms[-1] < 0.7 * norms[-15]):
-        budget.spend(60 + len(i) * X.size * (1 / 300 + len(i) / 30000))
-        J = np.zeros((len(i), *X.shape))
-        J[equations, i] += 2 * Z[i] * X[j]
-        J[equations, j] += 2 * Z[j] * X[i]
-        J = J.reshape(len(i), -1)
-        step = J.T @ np.linalg.solve(J @ J.T + (damping * norms[-1] + 1e-15) * np.eye(len(i)), residual)
-        trial = Z - step.reshape(X.shape)
-        better = (trial**2 @ trial.T**2 - C)[i, j]
-        if np.linalg.norm(better) < norms[-1]:
-            Z, X, residual, damping = trial, trial**2, better, damping / 5
-        else:
-            damping *= 4
-        norms.append(np.linalg.norm(residual))
-        yield None
-    return X
+def _exchanged(X: Array, M: Array, budget: Budget) -> Array:
+    """The factor that is nearest to M on the directions of X, and on those at which X X^T falls most short of M."""
+    excess = X @ X.T - M
+    form = excess + np.diag(excess.diagonal())  # the equations count an entry off the diagonal once, and a form twice
+    form /= np.abs(form).max() or 1
+    new = [settled(form, x, budget)[1] for x in low_points(form, budget)]
+    V = np.column_stack([X[:, X.max(axis=0) > _NEGLIGIBLE], *new])
+    V /= np.linalg.norm(V, axis=0)
+    i, j = np.triu_indices(len(M))
+    weights = nonnegative_fit(V[i] * V[j], M[i, j], budget)
+    return V[:, weights > 0] * np.sqrt(weights[weights > 0])
+
+
+def _narrowed(target: _Target, X: Array, widest: float) -> Iterator[Finding | None]:
+    """Merge the copies of each vector, keep the longest columns, and fit those on their own pattern.
+
+    On the boundary that converges fast, where the fit of all the copies only creeps.
+    """
+    for radius in _RADII:
+        Y = merged_columns(X, radius, target.budget)
+        longest = np.argsort(-np.linalg.norm(Y, axis=0), kind="stable")
+        Y = Y[:, longest[: int(min(widest, len(longest)))]]
+        if Y.size:
+            Y, _ = yield from Fit(np.maximum(target.C, 0), Y > 0, target.budget).run(Y, _FLOAT_ERROR, BRISK)
+            yield target.finding(Y)

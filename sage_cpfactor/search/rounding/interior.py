@@ -1,56 +1,70 @@
 """For a block inside the face of its zeros or of its rank: reflect, and round. It can only say yes."""
 
 from functools import partial
-from itertools import count, islice
 
 import numpy as np
 
+from ...algebra.floats import Array
 from ...runtime.budget import Budget
 from ...runtime.isolation import in_helper, interruptible
+from ..core import cliques
 from ..core.block import Block
-from ..core.finding import Finding, Search
-from ..core.schedule import patiently
-from .face import Face
-from .reflections import MOST_CLIQUES, on_cliques, reflections
+from ..core.finding import Finding, Search, Terms
+from .face import Face, face_of
+from .reflections import BOLD, attempts
+
+# The attempts cycle through these. Early ones give short certificates, and later ones reach closer to the boundary.
+_WIDTHS = (1.5, 2, 3)  # columns for each unit of rank
+_EPSILONS = (0.1, 0.01, 1e-3, 1e-5)  # the share of the room around the block that is set aside for the remainder
+_FLOORS = (0.2, 0.04, 5e-3, 5e-4)  # how far the factor is pushed into the orthant, as a share of the most possible
+
+_FLOOR_REACHED = 1 / 8  # of the floor. That much of a margin already survives the rounding
+_SINGULAR = 1e-10  # a least eigenvalue below this leaves a block with zeros no room that floats can see
+_STRIDE = 10  # rounds between two looks at a factor with zeros, which converges slowly. A positive one is soon there
+_BYTES_PER_ENTRY = 100  # of the factor: a round holds about a dozen arrays of its size
+_UNPOLLED_ORDER, _UNPOLLED_BITS = 40, 1000  # beyond these, the exact work runs in a child, which a deadline can end
 
 
 def search(block: Block, budget: Budget) -> Search:
-    n, edges = block.n, np.count_nonzero(block.scaling.matrix)
-    # A sparse graph takes many vectors, and each iteration here is dense.
-    if not block.is_positive and (edges < n * n / 4 or block.smallest_eigenvalue < 1e-10):
+    if not block.is_positive and (block.is_sparse or block.smallest_eigenvalue < _SINGULAR):
         return
-    face = yield from patiently(lambda: Face(block, budget), budget, 1e5 + n**3)
-    cliques = [list(range(n))]
-    if not block.is_positive:
-        cliques = yield from patiently(lambda: list(islice(block.maximal_cliques(), MOST_CLIQUES + 1)), budget, 1e6)
-    r, joined = len(face.matrix), np.ones((n, n), dtype=bool) if block.is_positive else face.joined
-    extra = 0 if block.is_positive else r // 2 + min(len(cliques), edges // (2 * len(max(cliques, key=len))))
-    whitened = np.linalg.solve(cholesky := np.linalg.cholesky(face.matrix), np.linalg.solve(cholesky, face.slack).T)
-    most = 1 / np.linalg.eigvalsh(whitened)[-1]  # the largest eps for which G - eps E is semidefinite
-    if face.lift is None:
-        most = min(most, (face.matrix / face.slack)[face.joined].min())
-    least = block.scaling.matrix[joined].min()  # no margin on the factor can be larger
-    rng = np.random.default_rng(block.seed)
-    for attempt in count():
-        budget.report("interior", f"attempt {attempt + 1}")
-        budget.step()
-        width = int(r * (1.5, 2, 3)[attempt % 3]) + 1 + attempt // 3 + extra * (1 + attempt // 2)
-        budget.request(100 * width * max(n, len(cliques)))
-        epsilon = most * (0.1, 0.01, 1e-3, 1e-5)[attempt % 4]
-        floors = joined.all(axis=1) * least * (0.2, 0.04, 0.005, 0.0005)[attempt % 4] / np.sqrt(width)
+    face = yield from face_of(block, budget)
+    listed = yield from cliques.listed(block, budget)
+    on_cliques = cliques.projection(block.joined, listed, budget)
+    rank, room, extra = len(face.matrix), face.room(), _extra_columns(block, listed)
+    # A row of the factor can keep away from zero only if the block has no zero in that row.
+    highest_floors = block.joined.all(axis=1)[:, None] * block.scaling.matrix[block.joined].min()
+    for attempt in attempts("interior", block.seed, budget):
+        width = int(rank * attempt.pick(_WIDTHS)) + 1 + attempt.number // len(_WIDTHS)
+        width += extra * (1 + attempt.number // 2)
+        budget.request(_BYTES_PER_ENTRY * width * max(block.n, len(listed)))
+        epsilon = room * attempt.pick(_EPSILONS)
+        floors = highest_floors * attempt.pick(_FLOORS) / np.sqrt(width)
         root = np.linalg.cholesky(face.matrix - epsilon * face.slack)
-        lifted = root if face.lift is None else face.lift @ root
-        kept = on_cliques(joined, cliques, 0 * floors, budget)
-        steps = reflections(lifted, on_cliques(joined, cliques, floors, budget), width, rng, budget)
-        for iteration, U in enumerate(islice(steps, 400 * (2 + attempt)), 1):
-            if iteration % (1 if block.is_positive else 10) == 0:
-                X = lifted @ U
-                Y = kept(X) if face.lift is None else root @ U
-                if (not block.is_positive or X.min() > floors[0] / 8) and face.fits(Y, epsilon):
-                    quick = n <= 40 and max(block.scaling.shifts) < 500
-                    terms = interruptible(partial(face.rounded, Y, epsilon), budget, quick=quick or in_helper())
-                    budget.spend(2000 + 5 * n**2)
+        lifted = face.lifted(root)
+
+        def wanted(Z: Array, floors: Array = floors) -> Array:
+            return on_cliques(np.maximum(Z, floors))
+
+        for U in attempt.reflections(lifted, wanted, width, BOLD, stride=1 if block.is_positive else _STRIDE):
+            X = lifted @ U
+            if not block.is_positive or X.min() > _FLOOR_REACHED * floors.min():
+                Y = root @ U if face.L is not None else on_cliques(np.maximum(X, 0))
+                if face.fits(Y, epsilon):
+                    terms = _terms(block, face, Y, epsilon, budget)
                     yield None if terms is None else Finding("interior", terms)
                     break
-            if iteration % 10 == 0:
-                yield None
+            yield None
+
+
+def _extra_columns(block: Block, listed: cliques.Cliques) -> int:
+    """With zeros, a column covers only its clique. So it takes about one for each clique, or enough for all entries."""
+    if block.is_positive:
+        return 0
+    largest = max(map(len, listed))
+    return block.n // 2 + min(len(listed), int(block.joined.sum()) // (2 * largest))
+
+
+def _terms(block: Block, face: Face, Y: Array, epsilon: float, budget: Budget) -> Terms | None:
+    is_small = block.n <= _UNPOLLED_ORDER and 2 * max(block.scaling.shifts) < _UNPOLLED_BITS
+    return interruptible(partial(face.terms, Y, epsilon), budget, quick=is_small or in_helper())

@@ -4,81 +4,90 @@ Those that turn out simple are taken off, and the rest of the block is a new and
 """
 
 from fractions import Fraction
-from itertools import count, islice
 
 import numpy as np
 
 from ..._sage import QQ
 from ...algebra.floats import Array
 from ...runtime.budget import Budget
+from ..core import cliques
 from ..core.block import Block
 from ..core.finding import Search, Terms
-from ..core.polish import merged_rows
+from ..core.merging import merged_columns
 from ..core.region import Region
-from ..core.schedule import patiently
 from ..screens.doubly_nonnegative import not_doubly_nonnegative
-from .reflections import MOST_CLIQUES, on_cliques, reflections
+from .reflections import MILD, attempts
+
+_WIDTHS = (2.5, 1.6, 4)  # columns for each index, by attempt. Spare ones only make copies, which are merged
+_STRIDE, _STRIDES_PER_LOOK = 10, 20  # rounds between two pauses, and pauses between two of the costly looks
+ROUGH = 0.01  # the error of a factor from which its short vectors can be read off
+_RADIUS = 0.1  # columns this close are copies of one vector: distinct short vectors are further apart
+_NEGLIGIBLE = 1e-3  # a column with no larger entry is a spare one
+# With an error of e, chance would explain entries of about 1/e, or a denominator of about 1/sqrt(e). A simple term
+# stays below these shares of them.
+_SHORT_ENTRY, _SHORT_DENOMINATOR = 0.2, 0.55
+_REST_EFFORT, _REST_EFFORT_PER_ENTRY = 1e5, 200  # a right guess leaves a rest that is soon factored
 
 
 def search(block: Block, budget: Budget) -> Search:
-    C, n = block.scaling.matrix, block.n
-    if block.rank < n or np.count_nonzero(C) < n * n / 4:  # each iteration here is dense
+    if block.rank < block.n or block.is_sparse:
         return
-    cliques = yield from patiently(lambda: list(islice(block.maximal_cliques(), MOST_CLIQUES + 1)), budget, 1e6)
-    region, root, rng = Region(block, budget), np.linalg.cholesky(C), np.random.default_rng(block.seed)
-    wanted = on_cliques(C > 0, cliques, np.zeros(n), budget)
-    for attempt in count():
-        budget.report("rigid factors", f"attempt {attempt + 1}")
-        budget.step()
-        steps = reflections(root, wanted, int(n * (2.5, 1.6, 4)[attempt % 3]), rng, budget, rigid=True)
-        for iteration, U in enumerate(islice(steps, 800 + 400 * attempt), 1):
-            if iteration % 200 == 0 and (X := root @ U).min() > -0.01:
-                terms = simple_terms(merged(wanted(X).T, C), 0.01, region)
-                yield from peeled(terms, block, budget)
-            if iteration % 10 == 0:
-                yield None
+    listed = yield from cliques.listed(block, budget)
+    on_cliques = cliques.projection(block.joined, listed, budget)
+    region, root = Region(block, budget), np.linalg.cholesky(block.scaling.matrix)
+
+    def wanted(Z: Array) -> Array:
+        return on_cliques(np.maximum(Z, 0))
+
+    for attempt in attempts("rigid factors", block.seed, budget):
+        width = int(block.n * attempt.pick(_WIDTHS))
+        for strides, U in enumerate(attempt.reflections(root, wanted, width, MILD, _STRIDE), 1):
+            if strides % _STRIDES_PER_LOOK == 0 and (X := root @ U).min() > -ROUGH:
+                terms = simple_terms(distinct_columns(wanted(X), block, budget), ROUGH, region)
+                yield from completion(terms, block, budget)
+            yield None
 
 
-def merged(X: Array, C: Array) -> Array:
-    X = X[X.max(axis=1) > 1e-3]
-    X = merged_rows(X, np.ones(len(X)), 0.1)
-    for x in X:
-        while not C[np.ix_(x > 0, x > 0)].all():
-            x[np.argmin(np.where(x > 0, x, np.inf))] = 0
-    return X
+def distinct_columns(X: Array, block: Block, budget: Budget) -> Array:
+    """The factor with the copies of each vector merged. Each column lies on a clique."""
+    X = merged_columns(X[:, X.max(axis=0) > _NEGLIGIBLE], _RADIUS, budget)
+    return X * cliques.greedy(block.joined, X, budget)
 
 
-def simple_terms(X: Array, tolerance: float, region: Region) -> Terms:
-    """The rows that are, within the tolerance, a short vector with a simple coefficient."""
+def simple_terms(X: Array, error: float, region: Region) -> Terms:
+    """The columns that are, within this error, a short vector with a simple coefficient."""
     terms: Terms = []
-    for x in X:
-        for v in region.grid(x).approximation(x, tolerance):
+    for x in X.T:
+        for v in region.grid(x).approximation(x, error):
             (image,), (exponent,) = region.block.scaling.images([v])
             weight = Fraction((x @ x) / (image @ image)) / Fraction(4) ** exponent
-            simple = weight.limit_denominator(int((0.3 / tolerance) ** 0.5 / max(1, min(weight, 10**6)) ** 0.5) + 1)
-            if abs(simple / weight - 1) < 2 * tolerance and max(v) < 0.2 / tolerance:
+            absolute_error = Fraction(error) * max(1, weight)
+            longest = int(_SHORT_DENOMINATOR / min(1, absolute_error) ** 0.5) + 1
+            simple = weight.limit_denominator(longest)
+            if abs(simple / weight - 1) < 2 * error and max(v) < _SHORT_ENTRY / error:  # a weight is a square
                 terms.append((QQ((simple.numerator, simple.denominator)), v))
     return terms
 
 
-def peeled(terms: Terms, block: Block, budget: Budget) -> Search:
-    """Search the rest for a while."""
-    while terms:
-        rest, _ = block.less(terms)
-        finding = not_doubly_nonnegative(rest, budget)
-        if finding is None:
-            break
-        # Put back the terms that the witness blames.
-        blamed = [i for i, row in enumerate(rest) if min(row) < 0] or [
-            i for i, w in enumerate(finding.witness or []) if any(w)
-        ]
+def completion(terms: Terms, block: Block, budget: Budget) -> Search:
+    """Take off those of the terms that leave a doubly nonnegative rest, and search that for a while."""
+    while terms and (blamed := _blamed(terms, block, budget)):
         kept = [(c, v) for c, v in terms if not any(v[i] for i in blamed)]
         terms = kept if len(kept) < len(terms) else []
         yield None
-    else:
+    if not terms:
         return
-    allowance = budget.effort + 1e5 + 200 * block.n**2
+    allowance = budget.effort + _REST_EFFORT + _REST_EFFORT_PER_ENTRY * block.n**2
     for finding in block.completed("rigid factor", terms, "auto"):
         yield finding
         if budget.effort > allowance:
             return
+
+
+def _blamed(terms: Terms, block: Block, budget: Budget) -> list[int]:
+    """The indices at which the block less these terms fails to be doubly nonnegative."""
+    rest, _ = block.less(terms)
+    if negative := [i for i, row in enumerate(rest) if min(row) < 0]:
+        return negative
+    finding = not_doubly_nonnegative(rest, budget)
+    return [] if finding is None else [i for i, row in enumerate(finding.witness or []) if any(row)]

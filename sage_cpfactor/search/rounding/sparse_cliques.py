@@ -5,52 +5,74 @@ rounded factor leaves a remainder close to eps E, which factors exactly. If not,
 where the residual stays. There the vectors converge with eps, and ``rigid`` takes off the simple ones.
 """
 
-from itertools import count, islice
-
 import numpy as np
 
+from ...algebra.floats import Array
 from ...runtime.budget import Budget
+from ..core import cliques
 from ..core.block import Block
 from ..core.finding import Finding, Search
-from ..core.region import Region
-from ..core.schedule import patiently
-from .face import Face
-from .newton import Descent
-from .rigid import merged, peeled, simple_terms
+from ..core.fit import PATIENT, Fit
+from ..core.region import Region, region_of
+from . import rigid
+from .face import FLOAT_ERROR, face_of
+from .reflections import attempts
 
-_MOST_PAIRS = 3e7  # of unknowns that share an equation, which bounds the size of Newton's systems
+_MOST_PAIRS = 3e7  # of unknowns that share an equation, which bounds the size of the fit's systems
+_EPSILONS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6)  # each fit starts from the one before
+_FIRST_STAGES = 4  # of those. Each later attempt goes one further
+_MOST_TAKEN = 5  # times eps, of any entry: so the first stage leaves half of each
+_SETTLED = 5e-3  # from this eps down, the columns are close enough to their limits to be told apart
+_STUCK = 1e-3  # times eps. An index whose diagonal keeps a larger residual is on the boundary
+_EXACT = 1e-12  # the error of a fit that has converged
+_LEAST_START = 0.1  # for the random entries of a start, since an entry near zero is slow to grow
 
 
 def search(block: Block, budget: Budget) -> Search:
     C = block.scaling.matrix
-    equations = (np.count_nonzero(C) + block.n) // 2
-    cliques = yield from patiently(lambda: list(islice(block.maximal_cliques(), equations + 1)), budget, 1e6)
-    if len(cliques) > equations:
+    equations = (int(block.joined.sum()) + block.n) // 2
+    listed = yield from cliques.listed(block, budget, most=equations)
+    if len(listed) > equations:
         return
-    face = yield from patiently(lambda: Face(block, budget), budget, 1e6)
-    E = face.slack / (largest := max(face.slack.max(), (face.slack[C > 0] / C[C > 0]).max() / 5))
-    region = yield from patiently(lambda: Region(block, budget), budget, 1e5 + block.n**3)
-    rng = np.random.default_rng(block.seed)
-    for attempt in count():
-        copies = 2 + attempt + equations // sum(map(len, cliques))
-        if copies * sum(len(clique) ** 3 for clique in cliques) > _MOST_PAIRS:
+    face = yield from face_of(block, budget)
+    region = yield from region_of(block, budget)
+    visible = C > 0  # a tiny entry may be zero in floats
+    unit = 1 / max(face.slack.max(), (face.slack[visible] / C[visible]).max() / _MOST_TAKEN)
+    E = unit * face.slack
+    for attempt in attempts("sparse interior", block.seed, budget):
+        # Each clique gets so many columns that the unknowns outnumber the equations, and more with each attempt.
+        copies = 2 + attempt.number + equations // sum(map(len, listed))
+        if copies * sum(len(clique) ** 3 for clique in listed) > _MOST_PAIRS:
             return
-        X = np.zeros((copies * len(cliques), block.n))
-        for row, clique in zip(X, cliques * copies):
-            row[clique] = 0.1 + rng.random(len(clique))
-        descent = Descent(C, X / np.linalg.norm(X, axis=0), budget)
-        for epsilon in (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6)[: 4 + attempt]:
-            budget.report("interior", f"attempt {attempt + 1}, within {epsilon:.0e}")
-            budget.step()
-            residual = yield from descent.towards(C - epsilon * E, epsilon * E[E > 0].min() / 8)
-            if face.fits(descent.factor().T, epsilon / largest):
-                terms = face.rounded(descent.factor().T, epsilon / largest)
+        X = _start(listed * copies, block.n, attempt.rng)
+        allowed = X > 0
+        for epsilon in _EPSILONS[: _FIRST_STAGES + attempt.number]:
+            target = C - epsilon * E
+            X, _ = yield from Fit(target, allowed, budget).run(X, FLOAT_ERROR * epsilon * E[E > 0].min(), PATIENT)
+            if face.fits(X, epsilon * unit):
+                terms = face.terms(X, epsilon * unit)
                 yield None if terms is None else Finding("interior", terms)
-            elif epsilon < 5e-3:
-                # With its parallel rows merged, a rigid factor has a regular Jacobian, and converges fast.
-                final = Descent(C, merged(descent.factor(), C), budget)
-                error = np.abs((yield from final.towards(C, 1e-12))).max()
-                X = merged(final.factor(), C)
-                rigid = X[X @ (np.diag(residual) > epsilon / 1000) > 0]
-                terms = simple_terms(rigid, min(0.01, max(1e-8, 3 * error**0.5)), region)
-                yield from peeled(terms, block, budget)
+            elif epsilon < _SETTLED:
+                stuck = (X * X).sum(axis=1) - target.diagonal() > _STUCK * epsilon
+                yield from _on_the_boundary(X, stuck, region, budget)
+
+
+def _start(supports: cliques.Cliques, n: int, rng: np.random.Generator) -> Array:
+    """A random factor with these supports, and the unit diagonal."""
+    X = np.zeros((n, len(supports)))
+    for column, support in zip(X.T, supports):
+        column[support] = _LEAST_START + rng.random(len(support))
+    return X / np.linalg.norm(X, axis=1, keepdims=True)
+
+
+def _on_the_boundary(X: Array, stuck: Array, region: Region, budget: Budget) -> Search:
+    """Take off the simple vectors that meet a ``stuck`` index, and search the rest."""
+    block = region.block
+    # With its copies merged, a rigid factor has a regular Jacobian, and converges fast.
+    X = rigid.distinct_columns(X, block, budget)
+    X, error = yield from Fit(block.scaling.matrix, X > 0, budget).run(X, _EXACT, PATIENT)
+    X = rigid.distinct_columns(X, block, budget)
+    # On the boundary, a factor has only half as many right digits as its product.
+    factor_error = min(rigid.ROUGH, 3 * max(error, 1e-17) ** 0.5)
+    terms = rigid.simple_terms(X[:, stuck @ X > 0], factor_error, region)
+    yield from rigid.completion(terms, block, budget)

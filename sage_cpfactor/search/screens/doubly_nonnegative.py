@@ -5,27 +5,31 @@ from typing import Any
 
 from ...algebra.matrices import Point, Rows, evaluate, principal, spread
 from ...algebra.semidefinite import negative_vector
+from ...runtime import effort
 from ...runtime.budget import Budget
 from ..core.finding import Finding
 from ..core.shrink import simplest
 
 _EXACT_ORDER = 60  # up to here, the exact test of definiteness costs little beside the search that follows
 _CLEAR_MARGIN = 1e-8  # for the least eigenvalue at unit diagonal: far above the error of floats at any order allowed
+# A short witness is worth a few milliseconds. So many heavy indices are tried alone, and from so few, each is left out.
+_LARGEST_PREFIX, _LARGEST_PRUNED = 32, 12
 
 
 def small_negative_vector(M: Rows, x: Sequence[Any], budget: Budget) -> Point:
     """An integer vector with M[v] < 0 like x, with a small support and small entries."""
     n = len(M)
-    support = sorted((i for i in range(n) if x[i]), key=lambda i: -x[i] * x[i] * M[i][i])
+    support = sorted((i for i in range(n) if x[i]), key=lambda i: -x[i] * x[i] * M[i][i])  # the heaviest first
     size = 1
-    while size < len(support) and size <= 32:
-        size += 1 + size // 4
+    while size < len(support) and size <= _LARGEST_PREFIX:
+        size += 1 + size // 4  # in steps of a quarter, so that all tries cost about twice the last
         if (y := negative_vector(principal(M, support[:size]), False, budget)) is not None:
             x, support = spread(y, support, n), support[:size]
-    for i in reversed(support if len(support) <= 12 else []):
-        rest = [j for j in support if j != i]
-        if (y := negative_vector(principal(M, rest), False, budget)) is not None:
-            x, support = spread(y, rest, n), rest
+    if len(support) <= _LARGEST_PRUNED:
+        for i in reversed(support):
+            rest = [j for j in support if j != i]
+            if (y := negative_vector(principal(M, rest), False, budget)) is not None:
+                x, support = spread(y, rest, n), rest
     M = principal(M, support)
     return spread(simplest([x[i] for i in support], lambda v: evaluate(M, v) < 0, budget), support, n)
 
@@ -34,7 +38,7 @@ def not_doubly_nonnegative(Q: Rows, budget: Budget) -> Finding | None:
     """A negative entry, or a vector x with Q[x] < 0, which gives the witness x x^T."""
     n = len(Q)
     for i, row in enumerate(Q):
-        budget.spend(n / 30)
+        budget.spend(effort.entries(n) / 3)
         if min(row) < 0:
             j = next(j for j, x in enumerate(row) if x < 0)
             return Finding("negative entry", witness=[[int({a, b} == {i, j}) for b in range(n)] for a in range(n)])
@@ -46,9 +50,11 @@ def not_doubly_nonnegative(Q: Rows, budget: Budget) -> Finding | None:
 
 
 def _is_clearly_definite(Q: Rows, budget: Budget) -> bool:
-    """By floats, which spares a large matrix the exact test. A wrong yes here could only cost a witness."""
-    if len(Q) <= _EXACT_ORDER or not isinstance(Q[0][0], int) or not all(row[i] for i, row in enumerate(Q)):
+    """But for its zero rows, and by floats, which spares it the exact test. A wrong yes could only cost a witness."""
+    if len(Q) <= _EXACT_ORDER or not isinstance(Q[0][0], int):
         return False
+    used = [i for i, row in enumerate(Q) if any(row)]
+    Q = Q if len(used) == len(Q) else principal(Q, used)
     import numpy as np
 
     from ...algebra.floats import balanced

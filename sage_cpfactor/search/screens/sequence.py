@@ -11,6 +11,11 @@ from ..core.schedule import fallible
 from ..core.shrink import few_terms, printed_size
 from . import dominance, elimination, triangle_free
 
+# As a screen, elimination gets about what the first attempt of a search costs. A longer one goes on among the searches.
+_ELIMINATION_EFFORT, _EFFORT_PER_ENTRY, _MOST_EFFORT = 1e4, 30, 6e4
+# People read a factorization of so low an order and rank, so a few more milliseconds go into a shorter one.
+_READABLE_ORDER, _READABLE_RANK = 20, 6
+
 
 def screen(block: Block, constructive: bool, budget: Budget) -> Finding | None:
     """Unless the caller wants a ``constructive`` answer, a theorem will do."""
@@ -19,22 +24,25 @@ def screen(block: Block, constructive: bool, budget: Budget) -> Finding | None:
         return Finding("theorem", [], by_theorem=(list(range(n)),))
     if n == 2 and (block.rational or block.rank == 2):
         return Finding("Farey path", order_two.factorization(block.Q, budget))
-    return triangle_free.screen(block, budget) or min(
-        _factorizations(block, budget),
-        key=lambda finding: printed_size(few_terms(finding.terms or [], n, budget)),
-        default=None,
-    )
+    if (witness := triangle_free.screen(block, budget)) is not None:
+        return witness
+    found = _factorizations(block, budget)
+    return min(found, key=lambda finding: printed_size(few_terms(finding.terms or [], n, budget)), default=None)
+
+
+def _is_readable(block: Block) -> bool:
+    return 2 < block.n <= _READABLE_ORDER and 1 < block.rank <= _READABLE_RANK
 
 
 def _factorizations(block: Block, budget: Budget) -> Iterator[Finding]:
     n = block.n
     found = [dominance.screen(block, budget)]
     if block.rational:
-        found.append(budget.within(1e4 + min(30 * n * n, 5e4), lambda: elimination.screen(block, budget)))
+        allowed = min(_ELIMINATION_EFFORT + _EFFORT_PER_ENTRY * n * n, _MOST_EFFORT)
+        found.append(budget.within(allowed, lambda: elimination.screen(block, budget)))
     elif block.rank < n:  # its vectors are irrational, so it is not used where integer ones exist
         found.append(elimination.screen(block, budget))
-    # At a low rank, a few more milliseconds go into a smaller certificate.
-    if block.rational and (not any(found) or (2 < n <= 20 and 1 < block.rank <= 6)):
+    if block.rational and (not any(found) or _is_readable(block)):
         from . import short_vectors  # which loads NumPy
 
         found += fallible("short vectors", short_vectors.search(block, budget), budget)

@@ -1,4 +1,4 @@
-"""Ways to say no: Horn's witnesses, and the extension of a separating form to a copositive one.
+"""Ways to say no: Horn's witnesses, those of a graph and of a near kernel, and the extension of a separating form.
 
 It may import ``core`` and ``screens``.
 """

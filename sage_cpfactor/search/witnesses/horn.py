@@ -1,6 +1,9 @@
 """Scaled Horn witnesses: diag(d) H diag(d) on five indices separates Q just when d violates the copositivity of Q∘H.
 
-Floats only rule out cycles that are clearly harmless. The rest get the exact test, however close Q is to the boundary.
+Here H is -1 on the edges of a cycle and 1 elsewhere, and ∘ is the product entry by entry. Up to order 4 there is no
+witness, so a violating d needs all five indices. Then Q∘H is semidefinite on any four of them, and the eigenvector of
+its least eigenvalue is positive. Floats test that on all cycles at once, but only to rule out those that are clearly
+harmless. The rest get the exact test, however close Q is to the boundary.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,6 +14,7 @@ import numpy as np
 from ...algebra.floats import Array
 from ...algebra.matrices import evaluate, principal
 from ...copositive.violation import violating_vector
+from ...runtime import effort
 from ...runtime.budget import Budget
 from ..core.block import Block
 from ..core.finding import Finding, Search
@@ -18,7 +22,10 @@ from ..core.reductions import padded
 from ..core.shrink import simplest
 from ..screens.triangle_free import scaled_signs
 
-_SLACK = 1e-9
+_SLACK = 1e-9  # by which a test in floats may fail, and its cycle still go on. Their error is far smaller
+_VAGUE = 1e-5  # an eigenvector whose eigenvalue is this close to the next is known only to about this much
+_BATCH_SIZE = 2e5  # cycles that are ruled out between two pauses: about a millisecond of work
+_EXACT_EFFORT = 40  # of the exact test of one cycle
 
 
 def _on_cycle(i: int, j: int) -> bool:
@@ -33,14 +40,13 @@ def search(block: Block, budget: Budget) -> Search:
     batches = _suspects(block.scaling.matrix, budget) if block.rational else _all_cycles(block.n)
     for batch in batches:
         for cycle in batch:
-            if (finding := _witness(block, cycle, budget)) is not None:
-                yield finding
+            yield _witness(block, cycle, budget)
         yield None
 
 
 def _witness(block: Block, cycle: Sequence[int], budget: Budget) -> Finding | None:
     M = [[x * sign for x, sign in zip(*rows)] for rows in zip(principal(block.Q, cycle), _HORN)]
-    budget.spend(40)
+    budget.spend(_EXACT_EFFORT)
     d = violating_vector(M, False, budget)
     if d is None:
         return None
@@ -49,48 +55,71 @@ def _witness(block: Block, cycle: Sequence[int], budget: Budget) -> Finding | No
 
 
 def _all_cycles(n: int) -> Iterator[list[Sequence[int]]]:
+    """Each once: from its least index, and in one direction."""
     return ([cycle] for cycle in permutations(range(n), 5) if cycle[0] == min(cycle) and cycle[1] < cycle[4])
 
 
-def _opposite(edge: Array, left: Array, right: Array) -> Array:
-    """Whether C∘H can be semidefinite on an edge of the cycle and the index opposite to it.
-
-    It must be, because a violating d needs all five indices: up to order 4 there is no witness.
-    """
-    return 1 - edge**2 - left**2 - right**2 - 2 * edge * left * right > -_SLACK
-
-
 def _suspects(C: Array, budget: Budget) -> Iterator[list[Sequence[int]]]:
-    """Cycles (a, b, c, d, e) on which C∘H is not clearly definite, in batches."""
+    """Batches of cycles (a, b, c, d, e), where b is an index whose two edges have the largest sum.
+
+    That sum exceeds 1, since otherwise the diagonal would dominate the negative entries.
+    """
     n = len(C)
+    edges = C - np.eye(n)
     for b in range(n):
         budget.report("Horn witnesses", f"{b} of {n} indices")
-        budget.spend(30 + n * n / 100)
-        # Without an index whose two edges add up to 1, the negative entries are dominated by the diagonal.
-        heavy = np.triu(C[b][:, None] + C[b] > 1 - _SLACK, 1) & (np.outer(C[b], C[b]) > 0)
-        heavy[b] = heavy[:, b] = False
-        a, c = np.nonzero(heavy)
-        for start in range(0, len(a), 200):
-            yield from _completions(C, a[start : start + 200], b, c[start : start + 200], budget)
-            yield []
+        near = np.flatnonzero(edges[b] > 0)
+        budget.spend(effort.arrays(len(near) ** 2))
+        is_heavy = np.triu(C[b, near][:, None] + C[b, near] > 1 - _SLACK, 1)
+        a, c = (near[places] for places in np.nonzero(is_heavy))
+        size = max(1, int(_BATCH_SIZE / (n * len(near))))  # the other indices have about as many neighbours
+        for start in range(0, len(a), size):
+            cycles = _closed(edges, a[start : start + size], b, c[start : start + size], budget)
+            yield _indefinite(C, cycles, budget).tolist() if len(cycles) else []
         yield []
 
 
-def _completions(C: Array, a: Array, b: int, c: Array, budget: Budget) -> Iterator[list[Sequence[int]]]:
-    n = len(C)
-    budget.spend(60 + len(a) * n / 30)
-    others = (np.arange(n) != b) & (np.arange(n) != a[:, None]) & (np.arange(n) != c[:, None])
-    for_d = others & (C[c] > 0) & _opposite(C[a, b][:, None], C[a], C[b])
-    for_e = others & (C[a] > 0) & _opposite(C[c, b][:, None], C[c], C[b])
-    for k in np.flatnonzero(for_d.any(axis=1) & for_e.any(axis=1)):
-        d, e = np.flatnonzero(for_d[k]), np.flatnonzero(for_e[k])
-        edge = C[np.ix_(d, e)]
-        i, j = np.nonzero((edge > 0) & (d[:, None] != e) & _opposite(edge, C[b, d][:, None], C[b, e]))
-        budget.spend(60 + edge.size / 30 + 2 * len(i))
-        cycles = np.column_stack([np.tile([a[k], b, c[k]], (len(i), 1)), d[i], e[j]])
-        M = C[cycles[:, :, None], cycles[:, None, :]] * _HORN
-        # A least violation is stationary, so M has one eigenvalue that is not positive, and is definite without any
-        # one index. Both hold only up to rounding.
-        lowest = np.linalg.eigvalsh(M)[:, 0]
-        close = (lowest < _SLACK) & (np.linalg.eigvalsh(M[:, 1:, 1:])[:, 0] > -_SLACK)
-        yield cycles[close][np.argsort(lowest[close], kind="stable")].tolist()
+def _is_semidefinite(edge: Array, left: Array, right: Array) -> Array:
+    """Whether C∘H is, on an edge of the cycle and the index opposite to it, which has the other two entries."""
+    return 1 - edge**2 - left**2 - right**2 - 2 * edge * left * right > -_SLACK
+
+
+def _closed(E: Array, a: Array, b: int, c: Array, budget: Budget) -> Array:
+    """As rows, the cycles through the paths (a, b, c) that pass the tests on three indices. E is C less I."""
+    heaviest = (E[a, b] + E[b, c] + _SLACK)[:, None]
+
+    def may_follow(far: Array, last: Array) -> Array:
+        """For each path and each index, whether that can come after its ``last`` end."""
+        first, second = E[far, b][:, None], E[b, last][:, None]
+        allowed = (E[last] > 0) & (second + E[last] <= heaviest)
+        allowed &= _is_semidefinite(first, E[far], E[b])
+        allowed &= _is_semidefinite(E[last], E[far, last][:, None], E[far])
+        allowed[:, b] = allowed[np.arange(len(far)), far] = False
+        return allowed
+
+    for_d, for_e = may_follow(a, c), may_follow(c, a)
+    budget.spend(effort.arrays(for_d.size, passes=50))
+    path, d = np.nonzero(for_d & for_e.any(axis=1, keepdims=True))
+    if not len(path):
+        return np.zeros((0, 5), dtype=int)
+    used = np.unique(d)
+    is_last_edge = (E[used] > 0) & _is_semidefinite(E[used], E[b, used][:, None], E[b])
+    pair, e = np.nonzero(for_e[path] & is_last_edge[np.searchsorted(used, d)])
+    path, d = path[pair], d[pair]
+    budget.spend(effort.arrays(for_d.size + len(pair) * 10, passes=20))
+    cycles = np.column_stack([a[path], np.full(len(d), b), c[path], d, e])
+    return cycles[E[d, e] + np.maximum(E[c[path], d], E[e, a[path]]) <= heaviest[path, 0]]
+
+
+def _indefinite(C: Array, cycles: Array, budget: Budget) -> Array:
+    """Those on which C∘H may have a negative eigenvalue with a positive eigenvector. The lowest come first."""
+    M = C[cycles[:, :, None], cycles[:, None, :]] * _HORN
+    budget.spend(effort.arrays(M.size, passes=40))
+    has_odd_sign = np.linalg.det(M) < _SLACK  # far cheaper than the eigenvalues
+    cycles, M = cycles[has_odd_sign], M[has_odd_sign]
+    budget.spend(effort.arrays(M.size, passes=25) * 8)
+    values, vectors = np.linalg.eigh(M)
+    least = vectors[:, :, 0] * np.sign(vectors[:, :, 0].sum(axis=1, keepdims=True))
+    may_be_positive = (least.min(axis=1) > -_VAGUE) | (values[:, 1] - values[:, 0] < _VAGUE)
+    suspects = np.flatnonzero((values[:, 0] < _SLACK) & (values[:, 1] > -_SLACK) & may_be_positive)
+    return cycles[suspects[np.argsort(values[suspects, 0], kind="stable")]]

@@ -2,15 +2,23 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..._sage import ZZ
+from ...algebra.floats import Array
 from ...algebra.linear import bit_size, kernel_basis
 from ...algebra.matrices import Point, Rows, cleared, from_coordinates, from_rows, pairs, principal
+from ...checks.theorem import HIGHEST_ORDER
 from ...copositive.violation import violating_vector
 from ...runtime.budget import Budget
 from ..core.block import Block
 from ..core.reductions import padded
 from ..core.region import Region
 from ..core.shrink import capped, pairing
+
+_PENALTY_BITS = (0, 4, 8, 16, 32, 64, 128)  # by which the penalty outweighs W. The least that works is the shortest
+_FEW = 12  # indices, on which copositivity is decided in about a millisecond
+_RAISE_BITS = 8  # in what is added to a diagonal entry, so that rounding it down loses little
 
 
 def extended(W: Rows, region: Region, budget: Budget) -> Rows | Point | None:
@@ -23,10 +31,9 @@ def extended(W: Rows, region: Region, budget: Budget) -> Rows | Point | None:
     if pairing(W, block.Q) >= 0:
         return None
     penalty = _kernel_form(block)
-    excess = max(
-        (W[i][i].bit_length() - penalty[i][i].bit_length() for i in range(block.n) if penalty[i][i]), default=0
-    )
-    for bits in (0, 4, 8, 16, 32, 64, 128) if block.kernel else (0,):
+    # With so many more bits, the penalty is about as large as W.
+    excess = max((W[i][i].bit_length() - row[i].bit_length() for i, row in enumerate(penalty) if row[i]), default=0)
+    for bits in _PENALTY_BITS if block.kernel else (0,):
         up, down = max(0, excess + bits), max(0, -excess - bits)
         lifted = [[(w << down) + (p << up) for w, p in zip(*rows)] for rows in zip(W, penalty)]
         lifted = capped(lifted, block.Q)
@@ -47,23 +54,31 @@ def _kernel_form(block: Block) -> Rows:
     return cleared(K.transpose() * K)[0]
 
 
-def on_few_indices(W: Rows, heaviest: Sequence[int], block: Block, budget: Budget) -> Rows | None:
-    """A witness from a small principal submatrix of W, raised along the diagonal by half of what it can afford."""
-    for size in range(5, min(block.n, 13)):
+def on_few_indices(form: Array, block: Block, budget: Budget) -> Rows | None:
+    """A witness from a small principal submatrix of a float form, if most of that lies on a few indices."""
+    if block.n <= _FEW:
+        return None
+    heaviest = np.argsort(-np.abs(form * block.scaling.matrix).sum(axis=1), kind="stable")[:_FEW].tolist()
+    if np.abs(form[np.ix_(heaviest, heaviest)]).sum() <= np.abs(form).sum() / 2:
+        return None
+    W = block.scaling.exact_form(form)
+    for size in range(HIGHEST_ORDER + 1, _FEW + 1):  # a smaller submatrix of the block is completely positive
         indices = sorted(heaviest[:size])
         Q = principal(block.Q, indices)
-        small = raised(principal(W, indices), Q)
-        if small is not None and violating_vector(small := capped(small, Q), False, budget) is None:
-            return padded(small, indices, block.n)
+        if (small := raised(principal(W, indices), Q)) is not None:
+            small = capped(small, Q)
+            if violating_vector(small, False, budget) is None:
+                return padded(small, indices, block.n)
     return None
 
 
 def raised(W: Rows, Q: Rows) -> Rows | None:
-    """A multiple of W plus a positive diagonal, still negative on Q; None if W is not negative on Q."""
+    """A multiple of W plus a diagonal that takes half of its negative value on Q; None if that is not negative."""
     n, value = len(Q), -pairing(W, Q)
     if value <= 0:
         return None
-    shift = max(0, 8 + (n * max(Q[i][i] for i in range(n))).bit_length() - value.bit_length())
+    heaviest = n * max(Q[i][i] for i in range(n))
+    shift = max(0, _RAISE_BITS + heaviest.bit_length() - value.bit_length())
     rows = [[x << shift for x in row] for row in W]
     for i in range(n):
         rows[i][i] += (value << shift) // (2 * n * Q[i][i])
@@ -76,7 +91,12 @@ def tangent(zeros: Sequence[Point], block: Block, budget: Budget) -> Rows | None
     For a block a hair outside the cone, this is the face that its nearest factorization lies on.
     """
     places = pairs(block.n)
-    equations = [[v[a + b - i] if i in (a, b) else 0 for a, b in places] for v in zeros for i in range(block.n) if v[i]]
+
+    def slope(v: Point, i: int) -> list[int]:
+        """The linear form W -> (Wv)_i."""
+        return [v[b] if a == i else v[a] if b == i else 0 for a, b in places]
+
+    equations = [slope(v, i) for v in zeros for i in range(block.n) if v[i]]
     equations += [[int(place == (a, b)) for place in places] for a, b in places if block.Q[a][b] == 0]
     forms = kernel_basis(equations, len(places), budget)
     if len(forms) != 1:

@@ -8,6 +8,7 @@ from .._sage import QQ, Matrix
 from ..algebra.embeddings import in_number_field
 from ..algebra.matrices import Rows, cleared, spread
 from ..checks.rank import Part, bound
+from ..runtime import effort
 from ..runtime.budget import Budget
 from ..search.core.block import Block
 from ..search.core.finding import Finding, Terms
@@ -15,7 +16,7 @@ from ..search.core.reductions import descaled, rescaled
 from ..search.core.shrink import primitive_term
 
 
-class Standing:
+class KnownBounds:
     """``terms`` and ``parts`` prove the two bounds for the user's matrix. The searches see only ``block``."""
 
     def __init__(self, A: Matrix, indices: list[int], terms: Terms, part: Part, seed: int, budget: Budget) -> None:
@@ -34,6 +35,7 @@ class Standing:
 
     @property
     def aim(self) -> int:
+        """The number of terms that a search should try for: the fewest possible, or as many as would do."""
         return min(self.upper - 1, max(self.lower, self.enough))
 
     def width(self, chance: float) -> int:
@@ -46,6 +48,7 @@ class Standing:
 
     @cached_property
     def _descaled(self) -> tuple[Any, list[int], Any]:
+        """(Q, d, c), where entry (i, j) of ``matrix`` is c d_i d_j Q_ij."""
         Q, denominator = cleared(self.matrix)
         Q, d, content = descaled(Q, self._budget) if self.matrix.base_ring() is QQ else (Q, [1] * len(Q), 1)
         return Q, d, content / QQ(denominator)
@@ -57,6 +60,7 @@ class Standing:
 
     @cached_property
     def block(self) -> Block:
+        """These searches leave no remainder, so it needs no way to solve one."""
         return Block(self._descaled[0], self._seed, lambda *_: iter(()), self._budget)
 
     def on_block(self, first: bool = False) -> Terms:
@@ -65,7 +69,7 @@ class Standing:
         common = lcm(*d)
         return [
             primitive_term(a / c / common**2, tuple(v[i] * (common // s) for i, s in zip(self.indices, d)))
-            for a, v in self._budget.metered(self._first if first else self.terms, len(d) / 3)
+            for a, v in self._budget.metered(self._first if first else self.terms, effort.fractions(len(d)))
         ]
 
     def offer(self, terms: Terms | None) -> None:
