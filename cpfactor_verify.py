@@ -414,43 +414,60 @@ def attained(document: Any, Q: list[list[Any]], G: list[list[Any]], E: list[list
     return -inf
 
 
-def proved(document: Any, Q: list[list[Any]], G: list[list[Any]], E: list[list[Any]], stated: Any) -> Any:
-    """How low Q is shown not to get. A bound v needs Q - v e e^T = H^T (S + N) H + sum of c f f^T + Z^T Y + Y^T Z."""
-    if "weights" not in document:
-        return -inf
-    n = len(Q)
-    H = [*G, [0] * (n - 1) + [1]]
-    (weights,) = table([member(document, "weights")], len(H) + len(E))
+def check_piece(piece: Any, form: list[list[Any]] | None, H: list[list[Any]], E: list[list[Any]], e: int) -> None:
+    """Where Hz >= 0 and Ez = 0, the form must be nonnegative. If there is none, row e of H must be zero there."""
+    (weights,) = table([member(piece, "weights")], len(H) + len(E))
     require(min(weights[: len(H)]) >= 0, "an inequality has a negative weight")
     require(not any(dot(weights, column) for column in zip(*H, *E)), "the weighted constraints do not add up to zero")
-    if weights[len(G)] > 0:  # then 1 = 0 at a feasible point
-        return inf
-    require(stated not in (inf, -inf), "the constraints are not shown to contradict each other")
-    Z, Y = [h for h, w in zip(H, weights) if w > 0] + E, table(member(document, "multipliers"), n)
-    require(len(Y) == len(Z), "there is not one multiplier for each constraint that vanishes")
-    S, scale = integers(member(document, "copositive"), len(H))
-    require([list(column) for column in zip(*S)] == S and len(S) == len(H), "the copositive matrix is not symmetric")
-    N, other = (
-        integers(member(document, "products"), len(H)) if "products" in document else ([[0] * len(H)] * len(H), 1)
-    )
-    require(len(N) == len(H) and min(map(min, N)) >= 0, "a product has a negative coefficient, or has none")
-    form = [[s * other + x * scale for s, x in zip(*rows)] for rows in zip(S, N)]
+    if weights[e] > 0:  # then the piece is empty
+        return
+    if form is None:
+        raise Invalid("the constraints are not shown to contradict each other")
+    n, slacks = len(form), places_below(len(H), member(piece, "slacks"))
+    S, scale = integers(listed(member(piece, "copositive"), length=len(slacks)), len(slacks))
+    require([list(column) for column in zip(*S)] == S, "the copositive matrix is not symmetric")
+    check_copositive(S, scale, listed(member(piece, "proof")))
+
+    # What is left is to add up to the form. Each pair (g, y) is the product of two affine functions.
+    triples = [listed(triple, length=3) for triple in listed(member(piece, "products"))]
+    (coefficients,), other = integers([[c for _, _, c in triples]], len(triples))
+    require(min(coefficients, default=1) > 0, "a product has a coefficient that is not positive")
+    terms = [(*places_below(len(H), [i, j]), c * scale) for (i, j, _), c in zip(triples, coefficients)]
+    terms += [(i, j, x * other) for i, row in zip(slacks, S) for j, x in zip(slacks, row)]
     common = lcm(*(x.denominator for h in H for x in h))
-    columns, divisor = [[int(x * common) for x in column] for column in zip(*H)], scale * other * common**2
-    images = [[dot(row, column) for row in form] for column in columns]
-    rest = [[q - Fraction(dot(u, v), divisor) for q, v in zip(row, images)] for row, u in zip(Q, columns)]
-    rest[-1][-1] -= stated
-    for square in listed(member(document, "squares")):
+    sparse, partners = [[(k, int(x * common)) for k, x in enumerate(h) if x] for h in H], [[0] * n for _ in H]
+    for i, j, c in terms:
+        for k, x in sparse[j]:
+            partners[i][k] += c * x
+    total = [[0] * n for _ in range(n)]
+    for h, partner in zip(sparse, partners):
+        for k, x in h:
+            total[k] = [t + x * y for t, y in zip(total[k], partner)]
+    rest = [[q - Fraction(t, scale * other * common**2) for q, t in zip(*rows)] for rows in zip(form, total)]
+    Z = [h for h, w in zip(H, weights) if w > 0] + E
+    pairs = list(zip(Z, table(listed(member(piece, "multipliers"), length=len(Z)), n)))
+    for square in listed(member(piece, "squares")):
         (c,), (f,) = numbers([member(square, "coefficient")]), table([member(square, "vector")], n)
         require(c > 0, "a square has a coefficient that is not positive")
-        rest = [[x - c * a * b if a and b else x for x, b in zip(row, f)] for row, a in zip(rest, f)]
-    for g, y in zip(Z, Y):
-        for i, j in [(i, j) for i in range(n) if g[i] for j in range(n) if y[j]]:
-            rest[i][j] -= g[i] * y[j]
-            rest[j][i] -= g[i] * y[j]
-    require(not any(map(any, rest)), "the objective, less the bound, is not the sum that the proof states")
-    check_copositive(S, scale, listed(member(document, "proof")))
-    return stated
+        pairs.append(([c * x for x in f], f))
+    for g, y in pairs:
+        rest = [[x - a * b for x, b in zip(row, y)] if a else row for row, a in zip(rest, g)]
+    require(all(rest[i][j] == -rest[j][i] for i in range(n) for j in range(i + 1)), "the terms do not add up")
+
+
+def check_bound(cases: Any, Q: list[list[Any]], G: list[list[Any]], E: list[list[Any]], least: Any) -> None:
+    """The cuts must leave pieces on which Q is at least ``least``."""
+    form = None if least in (inf, -inf) else [*Q[:-1], [*Q[-1][:-1], Q[-1][-1] - least]]
+    pending = [[*G, [0] * (len(Q) - 1) + [1]]]
+    for case in listed(cases, dict):
+        require(pending, "the cases go on after the feasible set is covered")
+        H = pending.pop()
+        if "cut" in case:
+            (g,) = table([case["cut"]], len(Q))
+            pending += [[*H, [-x for x in g]], [*H, g]]
+        else:
+            check_piece(case, form, H, E, len(G))
+    require(not pending, "the cases end before the feasible set is covered")
 
 
 def polynomial(terms: list[tuple[Any, list[str]]]) -> str:
@@ -476,7 +493,10 @@ def check_optimum(document: Any, A: list[list[int]], scale: int) -> str:
     sign, least, most = (1, lower, upper) if sense == "minimize" else (-1, -upper, -lower)
     Q = [[Fraction(sign * x, scale) for x in row] for row in A]  # which is minimized
     require(attained(document, Q, G, E) == most, "the point does not give the bound that is stated")
-    require(proved(document, Q, G, E, least) == least, "the proof does not give the bound that is stated")
+    if "cases" in document:
+        check_bound(document["cases"], Q, G, E, least)
+    else:
+        require(least == -inf, "a bound is stated, and has no proof")
 
     factors = [[name if name.isidentifier() else json.dumps(name)] for name in names] + [[]]
     places = sorted(((i, j) for i in range(len(A)) for j in range(i, len(A))), key=lambda pair: pair[1] == len(names))

@@ -132,35 +132,40 @@ def _changed(text, rng):
 
 
 def _improved(document, rng):
-    """Claim a better bound, and change the proof so that its identity still holds. Only its signs can then refuse."""
+    """Claim a better bound, and change the proof so that its identities still hold. Only signs can then refuse it."""
     side, by = int(document["sense"] == "maximize"), Fraction(1, rng.choice((1, 10, 1000)))
     document["bounds"][side] = str(Fraction(document["bounds"][side]) + (-by if side else by))
-    for key in ("point", "ray"):
-        document.pop(key, None)
     document["bounds"][1 - side] = "-Infinity" if side else "+Infinity"
-    key = rng.choice(("squares", "copositive", "products"))
-    if key == "squares":
-        document[key].append({"coefficient": str(-by), "vector": ["0"] * len(document["variables"]) + ["1"]})
-    else:
-        M = document.setdefault(key, [["0"] * len(row) for row in document["copositive"]])
-        M[-1][-1] = str(Fraction(M[-1][-1]) - by)
+    del document["point"]
+    key, e = rng.choice(("squares", "copositive", "products")), len(document["nonnegative"])
+    for piece in [case for case in document["cases"] if "copositive" in case]:
+        if key == "squares":
+            piece[key].append({"coefficient": str(-by), "vector": ["0"] * len(document["variables"]) + ["1"]})
+        elif key == "products":
+            piece[key].append([e, e, str(-by)])
+        else:
+            piece["slacks"].append(e)
+            piece[key] = [[*row, "0"] for row in piece[key]] + [["0"] * len(piece[key]) + [str(-by)]]
 
 
 def mutant(document, rng):
     document = copy.deepcopy(document)
-    if "copositive" in document and rng.random() < 0.2:
+    if "Infinity" not in str(document["bounds"]) and rng.random() < 0.2:
         _improved(document, rng)
         return document
     for _ in range(rng.choice((1, 1, 2, 3))):
-        key = rng.choice([key for key in document if key not in ("format", "version", "kind", "method", "field")])
+        keys = [key for key in document if key not in ("format", "version", "kind", "method", "field")]
+        key = "cases" if "cases" in document and rng.random() < 0.3 else rng.choice(keys)
         holder, place = rng.choice([(document, key), *_places(document[key])])
         value = holder[place]
         if key == "sense":
             document[key] = "minimize" if value == "maximize" else "maximize"
             document["bounds"] = document.get("bounds", [])[:: rng.choice((1, -1))]
+        elif type(value) is int:
+            holder[place] += rng.choice((1, -1))
         elif isinstance(value, str) and value[-1:] in "0123456789y" and key != "variables":
             holder[place] = _changed(value, rng)
-            if key in ("matrix", "copositive", "products"):
+            if key == "matrix":
                 i = next(i for i, row in enumerate(document[key]) if row is holder)
                 if place < len(document[key]) and i < len(document[key][place]):
                     document[key][place][i] = holder[place]

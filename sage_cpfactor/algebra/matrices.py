@@ -28,6 +28,11 @@ def from_rows(rows: Sequence[Sequence[Any]], ring: Any = QQ, width: int | None =
     return _space(ring, len(rows), width)([x for row in rows for x in row])
 
 
+def zeros(height: int, width: int) -> Matrix:
+    """A new rational matrix, which can be filled."""
+    return _space(QQ, height, width).zero().__copy__()
+
+
 @cache
 def _space(ring: Any, height: int, width: int) -> Any:
     return MatrixSpace(ring, height, width)

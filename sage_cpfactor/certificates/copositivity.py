@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from .._sage import AA, QQ, Matrix, Scalar
 from ..algebra.embeddings import common_field, identity, in_number_field, over
-from ..algebra.matrices import cleared
+from ..algebra.matrices import cleared, frozen, zeros
 from ..checks import Flaw, copositivity
 from ..checks.cases import Case
 from ..checks.copositivity import Step
@@ -42,6 +42,16 @@ def _outcome(step: Any) -> str:
     return "it has the cases below"
 
 
+def _shifted(step: Any, offset: int) -> Step:
+    """The same step for indices that are so much larger."""
+    if isinstance(step, int):
+        return step + offset
+    moved = {key: [i + offset for i in step[key]] for key in ("part", "block") if key in step}
+    if "tree" in step:
+        moved["tree"] = [[[i + offset for i in indices] for indices in node] for node in step["tree"]]
+    return step | moved
+
+
 class CopositivityProof(Certificate):
     """A tree of cases that shows B[x] >= 0 for all x >= 0. Checking it takes no search and no floats.
 
@@ -70,6 +80,21 @@ class CopositivityProof(Certificate):
         self = cls.__new__(cls)
         self._A, self._steps, self._margin = B, steps, QQ(margin)
         return self
+
+    @classmethod
+    def _direct_sum(cls, proofs: list["CopositivityProof"]) -> "CopositivityProof":
+        """For rational matrices. Each block that signs do not settle is split from the later ones."""
+        order = sum(proof._A.nrows() for proof in proofs)
+        B, steps, offset = zeros(order, order), list[Step](), 0
+        last = next((proof for proof in reversed(proofs) if proof._steps), None)
+        for proof in proofs:
+            B.set_block(offset, offset, proof._A)
+            if proof._steps and proof is not last:
+                live = copositivity.first_case(*cleared(proof._A))[0].reduced().live
+                steps.append({"rule": "split", "part": [i + offset for i in live]})
+            steps += [_shifted(step, offset) for step in proof._steps]
+            offset += proof._A.nrows()
+        return cls._unchecked(frozen(B), steps)
 
     def matrix(self) -> Matrix:
         """The matrix B that this proves copositive."""

@@ -3,10 +3,11 @@
 A point x is written z = (x, 1), and a direction d as (d, 0). An affine function is a row g, whose value is g z.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from .._sage import QQ, Infinity, Matrix, Scalar, Vector, vector
-from ..algebra.matrices import from_rows
+from ..algebra.matrices import from_rows, zeros
 from ..runtime.budget import Budget
 from . import Flaw, copositivity
 from .copositivity import Step
@@ -34,24 +35,34 @@ class Program(NamedTuple):
         return z * self.Q * z
 
 
-class Bound(NamedTuple):
-    """Why no feasible point is better than ``value``.
+class Piece(NamedTuple):
+    """Why no point of one piece of the feasible set is better than a value v. Its cuts are further rows of H.
 
     The ``weights`` combine the rows of H and then of E to zero. So each row of H that has a positive weight vanishes
-    at every feasible point. If e is one of them there is no such point, and nothing else is needed. Otherwise
+    on the piece. If e is one of them the piece is empty, and nothing else is needed. Otherwise, for all z,
 
-        sign (Q - value e e^T) = H^T (S + N) H + sum of c f f^T + Z^T Y + Y^T Z,
+        sign (Q[z] - v (ez)^2) = S[s] + sum of c (h_i z)(h_j z) + sum of c (fz)^2 + (Zz).(Yz).
 
-    where Z holds the rows that vanish, N is nonnegative or left out, and the ``steps`` prove S copositive.
+    Here s is Hz at the rows ``slacks``, the ``steps`` prove S copositive, and Z holds the rows that vanish.
     """
 
-    value: Scalar  # an infinity if there is no feasible point
     weights: Vector
+    slacks: Sequence[int] = ()
     S: Matrix = None
-    N: Matrix = None
-    steps: list[Step] = []  # noqa: RUF012  (never changed)
-    squares: tuple[tuple[Scalar, Vector], ...] = ()
+    steps: Sequence[Step] = ()
+    products: Sequence[tuple[int, int, Scalar]] = ()  # each is (i, j, c)
+    squares: Sequence[tuple[Scalar, Vector]] = ()  # each is (c, f)
     Y: Matrix = None
+
+
+class Bound(NamedTuple):
+    """Why no feasible point is better than ``value``, which is an infinity if there is none.
+
+    ``cases`` is a tree, depth first. A row g cuts its case in two: first where gz >= 0, and then where gz <= 0.
+    """
+
+    value: Scalar
+    cases: Sequence[Vector | Piece]
 
 
 def bounds(program: Program, x: Vector | None, d: Vector | None, bound: Bound | None) -> tuple[Scalar, Scalar]:
@@ -88,39 +99,61 @@ def _ray_flaw(program: Program, x: Vector | None, d: Vector) -> Flaw:
     return None
 
 
-def vanishing(program: Program, weights: Vector) -> Matrix:
+def _bound_flaw(program: Program, bound: Bound, budget: Budget) -> Flaw:
+    open_cases = [program.slacks()]
+    for number, case in enumerate(bound.cases, 1):
+        if not open_cases:
+            return "the cases go on after the feasible set is covered"
+        H = open_cases.pop()
+        budget.spend(H.nrows() * H.ncols())
+        if not isinstance(case, Piece):
+            open_cases += [H.stack(-case), H.stack(case)]
+        elif found := _piece_flaw(program, H, bound.value, case, budget):
+            return f"in case {number}, {found}"
+    return "the cases end before the feasible set is covered" if open_cases else None
+
+
+def _piece_flaw(program: Program, H: Matrix, value: Scalar, piece: Piece, budget: Budget) -> Flaw:
+    m, constraints = H.nrows(), H.stack(program.E)
+    if len(piece.weights) != constraints.nrows() or min(piece.weights[:m]) < 0:
+        return "each constraint needs a weight, and that of an inequality must not be negative"
+    if any(piece.weights * constraints):
+        return "the weighted constraints do not add up to zero"
+    if piece.weights[program.G.nrows()] > 0:
+        return None
+    if value not in QQ or piece.S is None:
+        return "the constraints are not shown to contradict each other"
+    if not all(0 <= i < m for i in [*piece.slacks, *(i for product in piece.products for i in product[:2])]):
+        return "a slack is named that is not there"
+    if any(c <= 0 for *_, c in piece.products) or any(c <= 0 for c, _ in piece.squares):
+        return "a product or a square has a coefficient that is not positive"
+    Z = vanishing(program, H, piece.weights)
+    if Z.nrows() != piece.Y.nrows() or not piece.S.is_symmetric():
+        return "there is not one multiplier for each constraint that vanishes, or the matrix is not symmetric"
+    rest = remainder(program, H, value, piece, budget) - Z.transpose() * piece.Y
+    if rest + rest.transpose():
+        return "the objective, less the bound, is not the sum that the proof states"
+    return copositivity.flaw(piece.S, piece.steps, 0, budget)
+
+
+def vanishing(program: Program, H: Matrix, weights: Vector) -> Matrix:
     """Z: the rows of H that have a positive weight, and then those of E."""
-    H = program.slacks()
     return H.matrix_from_rows([i for i in range(H.nrows()) if weights[i] > 0]).stack(program.E)
 
 
-def remainder(program: Program, bound: Bound, budget: Budget) -> Matrix:
-    """What Z^T Y + Y^T Z must be."""
-    H = program.slacks()
-    e, form = H[-1:], bound.S if bound.N is None else bound.S + bound.N
-    rest = program.sign() * (program.Q - bound.value * e.transpose() * e) - H.transpose() * form * H
-    for c, f in budget.metered(bound.squares, H.ncols() ** 2):
+def remainder(program: Program, H: Matrix, value: Scalar, piece: Piece, budget: Budget) -> Matrix:
+    """A matrix of the form that (Zz).(Yz) must be. It is not symmetric."""
+    e, slacks = H.matrix_from_rows([program.G.nrows()]), H.matrix_from_rows(piece.slacks)
+    rest = program.sign() * (program.Q - value * e.transpose() * e) - slacks.transpose() * piece.S * slacks
+    rest -= H.transpose() * (coefficients(piece.products, H.nrows()) * H)
+    for c, f in budget.metered(piece.squares, H.ncols() ** 2):
         rest -= c * f.column() * f.row()
     return rest
 
 
-def _bound_flaw(program: Program, bound: Bound, budget: Budget) -> Flaw:
-    H = program.slacks()
-    of_slacks = bound.weights[: H.nrows()]
-    if min(of_slacks) < 0 or any(bound.weights * H.stack(program.E)):
-        return "the weights do not combine the constraints to zero, or an inequality has a negative one"
-    if of_slacks[-1] > 0:
-        return None
-    if bound.value not in QQ:
-        return "the weights do not show that the constraints contradict each other"
-    if not bound.S.is_symmetric():
-        return "the copositive matrix is not symmetric"
-    if any(c <= 0 for c, _ in bound.squares) or (bound.N is not None and min(bound.N.list()) < 0):
-        return "a square has a coefficient that is not positive, or a product has a negative one"
-    Z = vanishing(program, bound.weights)
-    if Z.nrows() != bound.Y.nrows():
-        return "there is not one multiplier for each constraint that vanishes"
-    product = Z.transpose() * bound.Y
-    if remainder(program, bound, budget) != product + product.transpose():
-        return "the objective, less the bound, is not the sum that the proof states"
-    return copositivity.flaw(bound.S, bound.steps, 0, budget)
+def coefficients(products: Sequence[tuple[int, int, Scalar]], order: int) -> Matrix:
+    """A matrix of the form that is the sum of the c s_i s_j."""
+    N = zeros(order, order)
+    for i, j, c in products:
+        N[i, j] += c
+    return N

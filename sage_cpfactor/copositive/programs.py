@@ -12,6 +12,12 @@ from .stationary import level, stationary_point
 from .violation import SMALL_ORDER, steps_or_vector, violating_vector
 
 
+def room_within(gap: Scalar, value: Scalar) -> Scalar:
+    """How far a bound may lie below a value that is reached: a power of ten, well within the gap."""
+    allowed = gap * max(1, abs(value)) / 2
+    return QQ(10) ** (allowed.numerator().ndigits() - allowed.denominator().ndigits() - 1) if gap else gap
+
+
 def minimize(Q: Matrix, record: bool, budget: Budget) -> tuple[Scalar, list[Scalar], Matrix, list[Step]]:
     """The value, a point that attains it, Q - value J, and if ``record`` is set the steps that prove that copositive.
 

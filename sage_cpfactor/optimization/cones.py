@@ -1,10 +1,12 @@
 """The cone of the z with Hz >= 0 and Ez = 0: a point inside it, and its slacks as coordinates.
 
-The last row of H is e, and the polyhedron that is meant is where ez = 1. Importing this module imports NumPy.
+One row of H is e, and the polyhedron that is meant is where ez = 1.
+Importing this module imports NumPy.
 """
 
+import math
+from collections.abc import Iterable
 from contextlib import suppress
-from math import gcd
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +18,8 @@ from ..algebra.linear import echelon_form, kernel_basis, solve
 from ..algebra.matrices import cleared, from_rows
 from ..runtime import effort
 from ..runtime.budget import Budget
+
+FLOAT_FAILURES = (np.linalg.LinAlgError, OverflowError, ValueError)  # the last is for NaN
 
 _HUGE = 1e100  # floats are cut off here, so that their products stay finite
 _CENTRING_STEPS = 100  # each can double a slack at least, and a few are the rule
@@ -41,6 +45,12 @@ def combinations(rows: Matrix, targets: Matrix, budget: Budget) -> Matrix:
     return from_rows(weights, QQ, targets.nrows()).transpose()
 
 
+def minimize(objective: Vector, nonnegative: Matrix, zero: Matrix, budget: Budget) -> linear_programs.Solution:
+    """A linear program with rational data. One factor clears them all, so the multipliers are those of these rows."""
+    (integral, *forms), _ = cleared(from_rows([[*objective, 0]]).stack(nonnegative).stack(zero))
+    return linear_programs.minimize(integral[:-1], forms[: nonnegative.nrows()], forms[nonnegative.nrows() :], budget)
+
+
 def floats(M: Matrix | Vector) -> Array:
     entries = np.clip(np.array(list(map(float, M.list()))), -_HUGE, _HUGE)
     return entries.reshape(M.dimensions()) if hasattr(M, "dimensions") else entries
@@ -48,18 +58,14 @@ def floats(M: Matrix | Vector) -> Array:
 
 def dyadic(x: float, bits: int) -> Scalar:
     """A float to so many significant bits, as a rational. What is not finite becomes 0."""
-    mantissa, exponent = np.frexp(x if np.isfinite(x) else 0.0)
-    return round(float(mantissa) * 2**bits) * QQ(2) ** (int(exponent) - bits)
+    mantissa, exponent = math.frexp(x if math.isfinite(x) else 0.0)
+    return QQ(round(math.ldexp(mantissa, bits))) << (exponent - bits)
 
 
 def power_of_two(x: Scalar) -> Scalar:
     """The one nearest to a positive rational."""
     square = x * x
     return QQ(2) ** ((square.numerator().nbits() - square.denominator().nbits() + 1) // 2)
-
-
-def identity(n: int) -> Matrix:
-    return from_rows([[int(i == j) for j in range(n)] for i in range(n)])
 
 
 def rescaled(left: Vector, M: Matrix, right: Vector) -> Matrix:
@@ -84,7 +90,7 @@ def interior(H: Matrix, E: Matrix, budget: Budget) -> Interior:
     """A point of the relative interior. The polyhedron is empty just if e gets a weight."""
     K, m = kernel(E, budget), H.nrows()
     r, (rows, _) = K.nrows(), cleared(H * K.transpose())
-    divisors = [gcd(*row) or 1 for row in rows]
+    divisors = [math.gcd(*row) or 1 for row in rows]
     rows = [[x // divisor for x in row] for row, divisor in zip(rows, divisors)]
     norms = [max(map(abs, row), default=0) or 1 for row in rows]
 
@@ -108,26 +114,31 @@ def interior(H: Matrix, E: Matrix, budget: Budget) -> Interior:
 class Slacks:
     """A cone without lines, in coordinates y that are r of its slacks. All its slacks are s = Ty, and z is y ``Z``.
 
-    T stands for these ``rows`` of H: those that plainly follow from y >= 0 are left out. y is s at the ``basis``.
+    T stands for these ``rows`` of H, which are the given ones less those that plainly follow from y >= 0. y is s at
+    the places ``basis``.
     ``centre`` is a y deep inside, with ``e`` y = 1. Floats measure each slack in its value there, which is its
     ``unit``: for them T becomes ``F``, whose range has the orthonormal basis ``V``.
     """
 
-    def __init__(self, H: Matrix, span: Matrix, inside: Vector, budget: Budget) -> None:
-        m = H.nrows()
-        # Sparse rows make the best coordinates, as they keep the numbers of the program.
-        order = [*sorted(range(m - 1), key=lambda i: H[i].hamming_weight()), m - 1]
+    def __init__(self, H: Matrix, rows: Iterable[int], span: Matrix, inside: Vector, budget: Budget) -> None:
+        # Sparse rows make the best coordinates, as they keep the numbers of the program. Later ones are closer cuts.
+        rough = floats(H)
+        counts = [count or H.ncols() for count in np.count_nonzero(rough[:, :-1], axis=1)]
+        order = sorted(rows, key=lambda i: (counts[i], -i))
+        m = len(order)
         table = (span * H.matrix_from_rows(order).transpose()).augment(span)
         basis, echelon = echelon_form(cleared(table)[0], budget)
         T = echelon[:, :m].transpose()
-        kept = sorted((k for k in range(m) if k in basis or min(T[k]) < 0), key=order.__getitem__)
-        self.rows, self.T, self.e = [order[k] for k in kept], T.matrix_from_rows(kept), T[m - 1]
+        has_negative = [min(row, default=0) < 0 for row in cleared(T)[0]]
+        kept = sorted((k for k in range(m) if k in basis or has_negative[k]), key=order.__getitem__)
+        self.rows, self.T, self.e = [order[k] for k in kept], T.matrix_from_rows(kept), echelon.column(-1)
         self.basis, self.Z = list(map(kept.index, basis)), echelon[:, m:]
         self.m, self.r = len(kept), len(basis)
 
-        self._measure_at(H.matrix_from_rows([order[k] for k in basis]) * inside)
-        with suppress(np.linalg.LinAlgError):
-            self._move_centre(self._centred(H.matrix_from_rows(self.rows), budget))
+        self._basic_rows = H.matrix_from_rows([order[k] for k in basis])
+        self._measure_at(self.coordinates(inside))
+        with suppress(*FLOAT_FAILURES):
+            self._move_centre(self._centred(rough[self.rows], budget))
         self.V = np.linalg.qr(self.F)[0]
 
     def _measure_at(self, y: Vector) -> None:
@@ -136,12 +147,12 @@ class Slacks:
         self.F = floats(rescaled([1 / s for s in self.unit], self.T, self.centre))
         self.e_floats = floats(self.e.pairwise_product(self.centre))
 
-    def _centred(self, H: Matrix, budget: Budget) -> Array:
+    def _centred(self, H: Array, budget: Budget) -> Array:
         """Maximize the sum of log s - s/reach by Newton's method. The reach matters only for an unbounded slack."""
-        norms = [max(map(abs, row[:-1]), default=0) or abs(row[-1]) for row in H.rows()]
-        distances = sorted(abs(c) / norm for c, norm in zip(H.column(-1), norms) if c) or [1]
-        reach = distances[len(distances) // 2]
-        costs = floats(vector(QQ, [s / (norm * reach) for s, norm in zip(self.unit, norms)]))
+        norms = np.abs(H[:, :-1]).max(axis=1, initial=0)
+        distances = np.abs(H[:, -1] / norms)[(norms > 0) & (H[:, -1] != 0)]
+        reach = np.median(distances) if len(distances) else 1
+        costs = np.where(norms > 0, floats(self.unit) / (norms * reach), 0)
         moves = self.F @ np.linalg.svd(self.e_floats[None])[2][1:].T
         s = np.ones(self.m)
         for _ in range(_CENTRING_STEPS * (self.r > 1)):
@@ -158,15 +169,38 @@ class Slacks:
 
     def _move_centre(self, s: Array) -> None:
         for bits in _CENTRE_BITS:
-            y = vector(QQ, [dyadic(x * float(unit), bits) for x, unit in zip(s[self.basis], self.centre)])
+            y = self.point(s, bits)
             ratios = self.scaled(y) / s
             if min(self.T * y) > 0 and ratios.max() < 2 * ratios.min():
                 return self._measure_at(y)
 
     def scaled(self, y: Vector) -> Array:
         """The slacks of y as floats, with the mean 1."""
-        s = vector(QQ, [x / unit for x, unit in zip(self.T * y, self.unit)])
-        return floats(s * (self.m / (sum(map(abs, s)) or QQ.one())))
+        s = [x / unit for x, unit in zip(self.T * y, self.unit)]
+        total = sum(map(abs, s)) or 1
+        return np.array([float(x / total) for x in s]) * self.m
+
+    def coordinates(self, z: Vector) -> Vector:
+        return self._basic_rows * z
+
+    def function(self, coefficients: Vector) -> Vector:
+        """A linear form in y, as one in z."""
+        return coefficients * self._basic_rows
+
+    def point(self, s: Array, bits: int = 48) -> Vector:
+        """The y whose slacks are about these floats."""
+        powers = list(map(power_of_two, self.centre))
+        ratios = [float(unit / power) for unit, power in zip(self.centre, powers)]
+        return vector(QQ, [dyadic(x, bits) * power for x, power in zip(s[self.basis] * ratios, powers)])
+
+    def height(self, budget: Budget) -> Vector:
+        """Weights w >= 0 with wT = e, which are positive at each bounded slack: the dual of maximizing their sum."""
+        shares = vector(QQ, [1 / power_of_two(unit) for unit in self.unit])
+        while True:
+            found = minimize(-shares * self.T, self.T.augment(vector(QQ, self.m)), from_rows([[*self.e, -1]]), budget)
+            if found.status == linear_programs.OPTIMAL:
+                return (shares + vector(QQ, found.dual[: self.m])) / (shares * self.T * vector(QQ, found.primal))
+            shares = vector(QQ, [0 if rise else x for x, rise in zip(shares, self.T * vector(QQ, found.ray))])
 
     def near(self, y: Vector, tight: list[int], budget: Budget) -> Vector:
         """A nonzero point of the cone close to y. Its ``tight`` slacks are zero, unless that takes it outside."""

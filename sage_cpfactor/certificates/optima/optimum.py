@@ -6,8 +6,11 @@ from typing import Any
 from ..._sage import QQ, Infinity, Matrix, Scalar, Vector, vector
 from ...algebra.matrices import from_rows, frozen
 from ...checks import Flaw, optimum
-from ...checks.optimum import Bound, Program
+from ...checks.optimum import Bound, Piece, Program
+from ...display import plural
+from ...reading.limits import MAX_ORDER
 from ...runtime.budget import Budget
+from ...runtime.options import count
 from .. import storage
 from ..base import Certificate, Opening
 from ..copositivity import CopositivityProof
@@ -80,11 +83,21 @@ class Optimum(Certificate):
         """If the program is unbounded, a feasible direction from :meth:`point` in which it improves without end."""
         return self._ray
 
-    def copositivity_proof(self) -> CopositivityProof | None:
-        """What proves the bound that the point does not. ``None`` if that bound is infinite."""
-        if self._bound is None or self._bound.S is None:
-            return None
-        return CopositivityProof._unchecked(frozen(self._bound.S), self._bound.steps)
+    def copositivity_proof(self, piece: int | None = None) -> CopositivityProof | None:
+        """What proves the bound that the point does not. ``None`` if that bound is infinite.
+
+        Each piece into which the proof cuts the feasible set has a copositive matrix. This is the proof for their
+        direct sum, or for the one of the given ``piece``, counted from 0.
+        """
+        pieces = [case for case in self._bound.cases if isinstance(case, Piece)] if self._bound else []
+        proofs = [CopositivityProof._unchecked(frozen(p.S), list(p.steps)) for p in pieces if p.S is not None]
+        if piece is not None:
+            if count(piece, "piece") >= len(proofs):
+                raise ValueError(f"there is no piece {piece}, as the proof has {plural(len(proofs), 'piece')}")
+            return proofs[piece]
+        if sum(proof.matrix().nrows() for proof in proofs) > MAX_ORDER:
+            raise ValueError(f"the {len(proofs)} pieces are too large for one matrix: ask for one, by its number")
+        return CopositivityProof._direct_sum(proofs) if proofs else None
 
     def _ring(self) -> Any:
         return QQ
@@ -99,7 +112,7 @@ class Optimum(Certificate):
         return self._program, self._point, self._ray, self._bound
 
     def _document(self) -> Document:
-        program, bound = self._program, self._bound
+        program = self._program
         document, _ = self._opening(program.Q)
         document |= {
             "sense": _SENSES[program.maximize],
@@ -108,18 +121,11 @@ class Optimum(Certificate):
             "zero": list(map(_texts, program.E.rows())),
             "bounds": _texts(self.bounds()),
         }
-        for key, v in (("point", self._point), ("ray", self._ray), ("weights", bound and bound.weights)):
+        for key, v in (("point", self._point), ("ray", self._ray)):
             if v is not None:
                 document[key] = _texts(v)
-        if bound is not None and bound.N is not None:
-            document["products"] = list(map(_texts, bound.N.rows()))
-        if bound is not None and bound.S is not None:
-            document |= {
-                "squares": [{"coefficient": str(c), "vector": _texts(f)} for c, f in bound.squares],
-                "multipliers": list(map(_texts, bound.Y.rows())),
-                "copositive": list(map(_texts, bound.S.rows())),
-                "proof": bound.steps,
-            }
+        if self._bound is not None:
+            document["cases"] = list(map(_case_document, self._bound.cases))
         return document
 
     @classmethod
@@ -127,7 +133,10 @@ class Optimum(Certificate):
         program = _program(document, reader, opening.matrix)
         n = len(program.variables)
         point, ray = (_vector(document, reader, key, n) if key in document else None for key in ("point", "ray"))
-        bound = _bound(document, reader, program) if "weights" in document else None
+        bound = None
+        if "cases" in document:
+            cases = [_case(case, reader, n + 1) for case in member(document, "cases", list)]
+            bound = Bound(_stated_bounds(document)[program.maximize], cases)
         return cls._unchecked(program, point, ray, bound, opening.method)
 
     def _misstatement(self, document: Document) -> Flaw:
@@ -183,15 +192,37 @@ def _program(document: Document, reader: Reader, Q: Matrix) -> Program:
     return Program(tuple(names), sense == "maximize", Q, G, E)
 
 
-def _bound(document: Document, reader: Reader, program: Program) -> Bound:
-    m, width = program.G.nrows() + 1, program.Q.nrows()
-    weights = _vector(document, reader, "weights", m + program.E.nrows())
-    if weights[m - 1] > 0:
-        return Bound(program.sign() * Infinity, weights)
-    squares = tuple(
+def _case_document(case: Vector | Piece) -> Document:
+    if not isinstance(case, Piece):
+        return {"cut": _texts(case)}
+    if case.S is None:
+        return {"weights": _texts(case.weights)}
+    return {
+        "weights": _texts(case.weights),
+        "products": [[i, j, str(c)] for i, j, c in case.products],
+        "squares": [{"coefficient": str(c), "vector": _texts(f)} for c, f in case.squares],
+        "multipliers": list(map(_texts, case.Y.rows())),
+        "slacks": list(case.slacks),
+        "copositive": list(map(_texts, case.S.rows())),
+        "proof": list(case.steps),
+    }
+
+
+def _case(case: Any, reader: Reader, width: int) -> Vector | Piece:
+    if isinstance(case, dict) and "cut" in case:
+        return _vector(case, reader, "cut", width)
+    weights = vector(QQ, list(map(storage.rational, member(case, "weights", list))))
+    if "copositive" not in case:
+        return Piece(weights)
+    slacks, triples = member(case, "slacks", list), member(case, "products", list)
+    if set(map(type, slacks)) - {int} or any(
+        type(t) is not list or list(map(type, t)) != [int, int, str] for t in triples
+    ):
+        raise ValueError('"slacks" must be whole numbers, and each of the "products" two of those and a coefficient')
+    products = [(i, j, storage.rational(c)) for i, j, c in reader.budget.metered(triples, 3)]
+    squares = [
         (storage.rational(member(square, "coefficient", str)), _vector(square, reader, "vector", width))
-        for square in member(document, "squares", list)
-    )
-    S, Y = reader.matrix(document, "copositive", m), _table(document, reader, "multipliers", width)
-    N = reader.matrix(document, "products", m) if "products" in document else None
-    return Bound(_stated_bounds(document)[program.maximize], weights, S, N, member(document, "proof", list), squares, Y)
+        for square in member(case, "squares", list)
+    ]
+    S, Y = reader.matrix(case, "copositive", len(slacks)), _table(case, reader, "multipliers", width)
+    return Piece(weights, slacks, S, member(case, "proof", list), products, squares, Y)

@@ -216,7 +216,7 @@ def formula(found: Any) -> str:
 
 def paragraph(found: Any) -> str:
     """All of the program and of the claim, exactly."""
-    program, (lower, upper), proof = found._program, found.bounds(), found.copositivity_proof()
+    program, (lower, upper) = found._program, found.bounds()
     name = r"\max" if program.maximize else r"\min"
     text = f"{LATEX_OPENING} to {'maximize' if program.maximize else 'minimize'}\n"
     text += listing([_polynomial(_objective(program), program, _LATEX)])
@@ -231,6 +231,7 @@ def paragraph(found: Any) -> str:
         if v is not None and len(v):
             text += f"\\noindent {words}\n{listing([', '.join(_assignments(program, v, _LATEX))])}"
     text += "\\noindent This was checked by computer, in exact arithmetic."
-    if proof is not None:
-        text += f" The bound rests on a proof that a matrix of order {proof.matrix().nrows()} is copositive."
+    if (upper if program.maximize else lower) in QQ:
+        pieces = plural((len(found._bound.cases) + 1) // 2, "piece")
+        text += f" The bound rests on a proof of copositivity for the feasible set, in {pieces}."
     return text + "\n"

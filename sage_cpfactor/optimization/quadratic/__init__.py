@@ -1,5 +1,5 @@
-"""Quadratic programs. ``search`` runs the rest: ``reduction`` writes the program in slacks, ``minima`` keeps its
-lowest points, and ``proving`` shows that there is no lower one.
+"""Quadratic programs. ``search`` makes pieces of the feasible set, by ``cuts``. ``reduction`` writes a piece in its
+slacks, ``minima`` keeps its lowest points, and ``proving`` shows that it has no lower one.
 
 Importing one of them loads NumPy. It may import what ``optimization`` may.
 """

@@ -1,92 +1,148 @@
-"""Prove a form in the slacks copositive, by the tree of cases. Each case is a face of the feasible set."""
+"""Prove a lower bound on one piece: take products of slacks from the objective, until what is left is copositive."""
 
-from collections.abc import Generator
 from contextlib import suppress
-from functools import partial
+from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
-from ..._sage import Matrix
-from ...algebra.floats import Array
-from ...algebra.matrices import cleared
-from ...checks.cases import Case, clash
-from ...checks.copositivity import Step, first_case, follow
-from ...copositive import tree
-from ...copositive.backend import fastest
-from ...copositive.prover import Record
-from ...copositive.tree import VIOLATION, Sparse
-from ...errors import InvalidCertificate
+from ..._sage import QQ, Matrix, Scalar, Vector, vector
+from ...algebra.floats import Array, nonnegative_fit
+from ...algebra.linear import solve_sparse
+from ...algebra.matrices import cleared, from_rows
+from ...checks.copositivity import Step, first_case
+from ...copositive.leaves.minorant import Minorant
+from ...copositive.leaves.scaling import Scaled
+from ...copositive.violation import steps_or_vector
+from ...runtime import effort
 from ...runtime.budget import Budget
-from .forms import Forms
+from ..cones import FLOAT_FAILURES, dyadic, floats, independent, power_of_two, rescaled
+from .minima import Minima
+from .reduction import Proof
+from .relaxation import Relaxation
 
-FLOAT_FAILURES = (np.linalg.LinAlgError, OverflowError, FloatingPointError, ValueError)
-_BRANCHING_EFFORT = 3000
+_ROUNDINGS = 3  # how many solutions in floats may fail to become exact
+_FULL_BITS = 56  # binary places that lose nothing of a float
 
 
-def cases(
-    B: Matrix, rows: list[int], forms: Forms, failed: dict[tuple[int, ...], Array], budget: Budget
-) -> Generator[Array | None, None, list[Step] | Sparse]:
-    """Return the steps that prove B copositive, or a violating vector. The slacks are these ``rows`` of B.
+class Proving:
+    """N stands for the products: it is a symmetric, nonnegative form in the slacks."""
 
-    After each case this yields None, or the excess of a relaxation that has failed, which points to low places.
-    ``failed`` keeps the blame of each slack, for the faces where that has happened.
-    """
-    first, unit = first_case(*cleared(B))
-    open_cases, record, place = [first], Record(), {row: k for k, row in enumerate(rows)}
-    while open_cases:
-        case, found = tree.examined(open_cases.pop(), VIOLATION)
-        budget.spend(10 + len(case.live) ** 2 / 2)
-        if found:
-            return found[0]
-        if not case.live:
-            continue
-        steps: list[Step] = []
-        grow = partial(fastest(tree, case.C[0][0]).grow, *case[:5], VIOLATION, steps, budget.spend)
-        if (vectors := budget.within(_BRANCHING_EFFORT, grow)) is not None:
-            if vectors:
-                return vectors[0]
-            record.take(steps)
-            continue
-        live, excess = [place[i] for i in sorted(case.chosen + case.live)], None
-        if tuple(live) not in failed:
-            excess = np.zeros((len(rows), len(rows)))
+    def __init__(self, minima: Minima, budget: Budget) -> None:
+        self._minima, self._slacks, self._budget = minima, minima.slacks, budget
+        self.excess = np.zeros((self._slacks.m, self._slacks.m))  # that of the last relaxation
+
+    @cached_property
+    def _height(self) -> Vector:
+        return self._slacks.height(self._budget)
+
+    def directly(self, value: Scalar, room: Scalar) -> Proof | Vector:
+        """If all slacks are coordinates, the form must itself be copositive. Return a proof, or a lower point."""
+        S = self._minima.above(value - room)
+        hints = tuple({i: int(x) for i, x in enumerate(zero.y) if x} for zero in self._minima.zeros)
+        found = steps_or_vector(S, 0, self._budget, hints)
+        return Proof(value - room, S, found, []) if isinstance(found, list) else vector(QQ, found)
+
+    def by_tangent(self, room: Scalar) -> Proof | None:
+        """A convex function lies above its tangent at the best point. With ``room``, rounding may spoil convexity."""
+        minima, slacks, w = self._minima, self._slacks, self._height
+        if not room:
+            zero = minima.polish_best()
+            mu = zero.multipliers / (slacks.e * zero.y)
+        else:
+            tight, mu = [i for i, s in enumerate(slacks.T * minima.best) if not s], vector(QQ, slacks.m)
+            gradient = floats((minima.above(minima.value) * minima.best).pairwise_product(slacks.centre) / minima.scale)
             with suppress(*FLOAT_FAILURES):
-                relaxation = forms.relaxation(live)
-                leaves = (forms.leaf(N, least, live) for N, least in relaxation.candidates())
-                if leaf := next((leaf for leaf in leaves if leaf and _closes(case, leaf, unit, budget)), None):
-                    record.take([leaf])
-                    yield None
-                    continue
-                excess[np.ix_(live, live)] = relaxation.excess
-            failed[tuple(live)] = blame(excess)
-        step = _branch(case, failed[tuple(live)][[place[i] for i in case.live]])
-        record.take([step])
-        open_cases += reversed(follow(case, step, unit, budget))
-        budget.report("proof", f"{len(open_cases)} cases open")
-        yield excess
-    return record.steps
+                for i, x in zip(tight, nonnegative_fit(slacks.F[tight].T, gradient, self._budget) if tight else ()):
+                    mu[i] = dyadic(x, _FULL_BITS) * minima.scale / slacks.unit[i]
+        return self._proof(minima.value, mu.column() * w.row() + w.column() * mu.row(), room)
+
+    def by_relaxation(self, value: Scalar, points: list[Vector], room: Scalar) -> Proof | None:
+        """The objective is ``value`` at these points, or they are flat rays. With ``room``, it need be only nearly."""
+        slacks, budget = self._slacks, self._budget
+        Y = from_rows(points, QQ, slacks.r)
+        Y = Y.matrix_from_rows(independent(Y, budget))
+        exact = Y.matrix_from_rows([a for a, y in enumerate(Y.rows()) if not (room and slacks.e * y)])
+        with suppress(*FLOAT_FAILURES):
+            X = np.array([slacks.scaled(y) for y in points]).reshape(-1, slacks.m) / np.sqrt(slacks.m)
+            relaxation = Relaxation(self._minima.form(value), slacks.V, X, budget)
+            for N, least in islice(relaxation.candidates(), _ROUNDINGS):
+                bits = _FULL_BITS if room else int(np.log2(slacks.m / least)) + 2 + 20 * bool(points)
+                rounded = self._vanishing_at(exact, value, self._rounded(N, bits), N)
+                if rounded is not None and (proof := self._proof(value, rounded, room)):
+                    return proof
+            self.excess = relaxation.excess
+        return None
+
+    def _rounded(self, N: Array, bits: int) -> Matrix:
+        """From the units of the floats to those of the program, with powers of two as denominators."""
+        inverses = [1 / power_of_two(unit) for unit in self._slacks.unit]
+        ratios = floats(self._slacks.unit.pairwise_product(vector(QQ, inverses)))
+        digits = np.rint(np.ldexp((N + N.T) / np.outer(ratios, ratios), bits - 1)).tolist()
+        self._budget.spend(effort.fractions(2 * N.size))
+        rounded = from_rows([list(map(int, row)) for row in digits]) * (self._minima.scale / 2**bits)
+        return rescaled(inverses, rounded, inverses)
+
+    def _vanishing_at(self, Y: Matrix, value: Scalar, N: Matrix, sizes: Array) -> Matrix | None:
+        """N, changed a little in its largest entries, so that what it leaves vanishes exactly at the rows of Y."""
+        if not Y.nrows():
+            return N
+        T, budget = self._slacks.T, self._budget
+        X = Y * T.transpose()
+        errors = Y * self._minima.above(value) - X * N * T
+        target = {(a, k): x for a, row in enumerate(errors.rows()) for k, x in enumerate(row)}
+        rows, points = [row.dict() for row in T.rows()], [s.dict() for s in X.rows()]
+        sizes = sizes * (floats(N) > 0)
+        for count in (1, 2 * len(points)):
+            places = set()
+            for s in points:
+                support = np.array(list(s))
+                for j, order in enumerate(np.argsort(-sizes[:, support], axis=1)[:, :count]):
+                    places |= {(max(i, j), min(i, j)) for i in support[order].tolist() if sizes[i, j] > 0}
+            columns = []
+            for i, j in budget.metered(sorted(places), 10 * len(points)):
+                column: dict[tuple[int, int], Scalar] = {}
+                for a, s in enumerate(points):
+                    for own, other in {(i, j), (j, i)}:
+                        for k, t in rows[own].items() if other in s else ():
+                            column[a, k] = column.get((a, k), 0) + t * s[other]
+                columns.append({key: x for key, x in column.items() if x})
+            changes = solve_sparse(columns, target, budget)
+            if changes is not None and all(N[place] + x >= 0 for place, x in zip(sorted(places), changes)):
+                for (i, j), x in zip(sorted(places), changes):
+                    N[i, j] = N[j, i] = N[i, j] + x
+                return N
+        return None
+
+    def _proof(self, value: Scalar, N: Matrix, room: Scalar) -> Proof | None:
+        """If N leaves a semidefinite form, or one that a bound lower by ``room`` makes so.
+
+        With wT = e, the square of e is the sum of the squares of the w_i s_i, and of products.
+        """
+        T, m = self._slacks.T, self._slacks.m
+        if room:
+            w = self._height
+            N = N + room * w.column() * w.row()
+            for i, x in enumerate(w):
+                N[i, i] -= room * x * x
+        self._budget.spend(effort.fractions(3 * m * m))
+        S = self._minima.above(value - room) - T.transpose() * (N * T)
+        steps = _semidefinite(S, self._budget)
+        if steps is None:
+            return None
+        products = [(i, j, c if i == j else 2 * c) for (i, j), c in sorted(N.dict().items()) if i <= j]
+        return Proof(value - room, S, steps, products)
 
 
-def _closes(case: Case, leaf: Step, unit: object, budget: Budget) -> bool:
-    try:
-        follow(case, leaf, unit, budget)
-    except InvalidCertificate:
-        return False
-    return True
-
-
-def blame(excess: Array) -> Array:
-    """The variance of each slack, if the excess is taken for the second moments of a distribution."""
-    mean = excess.sum(axis=0)
-    if mean.sum() > excess.trace():
-        excess = excess - np.outer(mean, mean) / mean.sum()
-    return excess.diagonal()
-
-
-def _branch(case: Case, blames: Array) -> int:
-    """Choosing a slack makes the face smaller only if it clashes with another."""
-    if not blames.max() > 0:
-        return case.live[tree.next_place(case)]
-    n = len(case.live)
-    scores = [blames[k] * (1 if any(clash(case.C, k, j) for j in range(n)) else 0.3) for k in range(n)]
-    return case.live[int(np.argmax(scores))]
+def _semidefinite(S: Matrix, budget: Budget) -> list[Step] | None:
+    """The steps for a matrix that should be semidefinite."""
+    first, unit = first_case(*cleared(S))
+    case = first.reduced()
+    if not case.live:
+        return []
+    if min(row[k] for k, row in enumerate(case.C)) <= 0:
+        return None
+    with suppress(*FLOAT_FAILURES):
+        if leaf := Minorant(case, unit, Scaled(case.C, budget), budget).as_it_is():
+            return [leaf]
+    return None

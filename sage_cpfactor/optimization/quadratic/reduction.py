@@ -1,15 +1,16 @@
-"""From a program to a quadratic form on a cone without lines; and from a proof about that, back to the program."""
+"""From a piece of a program to a quadratic form on a cone without lines; and from a proof about that, back again."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..._sage import QQ, Matrix, Scalar, Vector, vector
-from ...algebra.matrices import integer_direction
+from ..._sage import Matrix, Scalar, Vector
+from ...algebra.matrices import zeros
 from ...checks import optimum
 from ...checks.copositivity import Step
-from ...checks.optimum import Bound, Program
+from ...checks.optimum import Piece, Program
 from ...runtime import effort
 from ...runtime.budget import Budget
-from ..cones import Interior, Slacks, combinations, identity, independent, kernel
+from ..cones import Interior, Slacks, combinations, independent, kernel
 
 
 class Unbounded(Exception):
@@ -20,27 +21,27 @@ class Unbounded(Exception):
 
 
 class Proof(NamedTuple):
-    """R - value e e^T is T^T (S + N) T, where N >= 0, and the ``steps`` prove ``Reduction.spread`` of S copositive."""
+    """R[y] - value (ey)^2 is S[y] plus the ``products`` c s_i s_j of slacks. The ``steps`` prove S copositive."""
 
     value: Scalar
     S: Matrix
-    N: Matrix | None
     steps: list[Step]
+    products: list[tuple[int, int, Scalar]]
 
 
 class Reduction:
-    """Minimize R[y] over the y of the cone ``slacks`` that have ey = 1. The program must be feasible.
+    """Minimize R[y] over the y of the cone ``slacks`` that have ey = 1. It is where these ``rows`` of H are >= 0.
 
-    Along the lines of its feasible set, the objective is minimized by completing squares. That may raise ``Unbounded``.
+    Along the lines of the cone, the objective is minimized by completing squares. That may raise ``Unbounded``.
     """
 
-    def __init__(self, program: Program, inside: Interior, budget: Budget) -> None:
-        self._program, self._weights, self._budget = program, inside.weights, budget
+    def __init__(self, program: Program, H: Matrix, rows: Iterable[int], inside: Interior, budget: Budget) -> None:
+        self._program, self.H, self.inside, self._budget = program, H, inside, budget
         self._squares: list[tuple[Scalar, Vector]] = []
-        Q, H = program.sign() * program.Q, program.slacks()
-        lines = kernel(H.stack(program.E), budget)
+        Q, lines = program.sign() * program.Q, kernel(H.stack(program.E), budget)
         basis = lines.stack(inside.span)
-        basis = basis.matrix_from_rows(independent(basis, budget))
+        if lines.nrows():
+            basis = basis.matrix_from_rows(independent(basis, budget))
         for _ in range(lines.nrows()):
             budget.spend(effort.fractions(3 * basis.nrows() * basis.ncols(), basis.height().nbits()))
             d, basis = basis[0], basis[1:]
@@ -52,49 +53,29 @@ class Reduction:
             elif curvature < 0 or slopes:
                 z = inside.point
                 if not curvature and not f * z:  # then the slope is not zero at a point nearby
-                    z = _nudged(z, basis[slopes.support()[0]], H)
+                    z = nudged(z, basis[slopes.support()[0]], H)
                 raise Unbounded(z, -d if f * z > 0 else d)
-        self.slacks = Slacks(H, basis, inside.point, budget)
+        self.slacks = Slacks(H, rows, basis, inside.point, budget)
         self.R = self.slacks.Z * Q * self.slacks.Z.transpose()
 
-    def spread(self, M: Matrix) -> Matrix:
-        """A form in the slacks, as one in all rows of H."""
-        return padded(M, self.slacks.rows, self._program.G.nrows() + 1)
-
-    def bound(self, proof: Proof) -> Bound:
+    def piece(self, proof: Proof) -> Piece:
         """The proof in the terms of the program."""
-        program, budget = self._program, self._budget
-        S, N = self.spread(proof.S), None if proof.N is None else self.spread(proof.N)
-        bound = Bound(program.sign() * proof.value, self._weights, S, N, proof.steps, tuple(self._squares))
-        # The rest is zero on the kernel of Z. So all of it involves the rows of Z, and an inverse of those sorts it.
-        rest, Z = optimum.remainder(program, bound, budget), optimum.vanishing(program, self._weights)
-        rows = independent(Z, budget)
-        basis = Z.matrix_from_rows(rows)
-        inverse = combinations(basis.transpose(), identity(len(rows)), budget)
-        half = inverse * rest
-        Y = Z.new_matrix()
-        for i, row in zip(rows, (half - half * inverse.transpose() * basis / 2).rows()):
-            Y[i] = row
-        return bound._replace(Y=Y)
+        program, rows, budget = self._program, self.slacks.rows, self._budget
+        products = [(rows[i], rows[j], c) for i, j, c in proof.products]
+        Z = optimum.vanishing(program, self.H, self.inside.weights)
+        Y, basis = zeros(*Z.dimensions()), [rows[k] for k in self.slacks.basis]
+        piece = Piece(self.inside.weights, basis, proof.S, proof.steps, products, self._squares, Y)
+        if places := independent(Z, budget):
+            # The rest vanishes on the kernel of Z, onto which I - C^T Z projects if C Z^T = I. Multiply that out.
+            rest = optimum.remainder(program, self.H, program.sign() * proof.value, piece, budget)
+            Z = Z.matrix_from_rows(places)
+            C = combinations(Z.transpose(), zeros(len(places), len(places)) + 1, budget)
+            both = C * (rest + rest.transpose())
+            for i, row in zip(places, (both - both * C.transpose() * Z / 2).rows()):
+                Y[i] = row
+        return piece
 
 
-def _nudged(z: Vector, direction: Vector, H: Matrix) -> Vector:
+def nudged(z: Vector, direction: Vector, H: Matrix) -> Vector:
     """A point on that side of z, at which the slacks that are positive at z still are."""
-    return z + direction / (1 + max(abs(change / s) for change, s in zip(H * direction, H * z) if s))
-
-
-def padded(M: Matrix, places: list[int], order: int) -> Matrix:
-    """The matrix of this order that holds M in these rows and columns, and zeros elsewhere."""
-    bordered = M.new_matrix(M.nrows() + 1, M.nrows() + 1)
-    bordered.set_block(0, 0, M)
-    source = dict(zip(places, range(M.nrows())))
-    indices = [source.get(i, M.nrows()) for i in range(order)]
-    return bordered.matrix_from_rows_and_columns(indices, indices)
-
-
-def point_of(z: Vector) -> Vector:
-    return z[:-1] / z[-1]
-
-
-def direction_of(z: Vector) -> Vector:
-    return vector(QQ, integer_direction(z[:-1]))
+    return z + direction / (2 * max(abs(change / s) for change, s in zip(H * direction, H * z) if s) or 1)

@@ -1,245 +1,200 @@
-"""Lower the best point until a bound at its value, or within the gap of it, can be proved."""
+"""Cut the feasible set into pieces, until each has a proof that it holds nothing below the best point.
 
-from collections.abc import Generator
+Values are those of the objective times its sign, so they are always minimized.
+"""
+
+from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property, partial
-from itertools import islice
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..._sage import QQ, Infinity, Matrix, Scalar, Vector, vector
-from ...algebra.floats import Array, nonnegative_fit, one_thread
-from ...algebra.matrices import from_rows
+from ..._sage import QQ, Infinity, Scalar, Vector, vector
+from ...algebra.floats import Array, one_thread
+from ...algebra.matrices import integer_direction
 from ...certificates.optima.optimum import Optimum
-from ...checks.optimum import Bound, Program
-from ...copositive.prover import TooLarge
-from ...copositive.violation import steps_or_vector
+from ...checks.copositivity import MOST_NUMBERS, size
+from ...checks.optimum import Bound, Piece, Program
+from ...copositive.programs import room_within
 from ...display import four_digits
 from ...errors import Undecided
-from ...runtime import effort
 from ...runtime.budget import Budget
-from ..cones import dyadic, floats, independent, interior
-from . import multipliers, proving
-from .forms import Forms
+from ..cones import FLOAT_FAILURES, interior
+from . import cuts
+from .cuts import Case
 from .minima import Minima
-from .proving import FLOAT_FAILURES
-from .reduction import Proof, Reduction, Unbounded, direction_of, padded, point_of
+from .proving import Proving
+from .reduction import Proof, Reduction, Unbounded
 
-_HEAD_START = 3e5  # the effort that the exact optimum gets before the gap is used
-_EXACT_SHARE = 2  # and after that, how much it gets for each unit spent on the gap
-_PENALTY = 2**16  # the first multiple of M. Leaves need a large one, and floats can still round them at this size
-_MOST_PENALTY = 2**200
-_FINE = 1e-4  # floats cannot use a smaller gap as a margin, in the scaled form
-_SMALL = 12  # with so few slacks, branching is faster than floats
-_PROBES = 12
-
-Attempt = Generator[None, None, Proof | None]
+_EXACT_EFFORT = 3e5  # what the exact optimum may cost, where a bound within the gap would come sooner
+_LOOSE_EFFORT = 1e6  # a search that takes longer proves a rough bound on its way, in case it does not end
+_LOOSE_STEPS = 7  # each is four times as far below the best value, from the resolution to well past the scale
+_FIRST_STARTS, _LATER_STARTS = 48, 12  # of local search. What it misses, a failed relaxation points to
+_FEW_COORDINATES = 4  # so small a piece is soon untangled
+_CUTS_PER_COORDINATE = 4  # if so many have not helped, the trouble is at one point, and more will not
 
 
 def solve(program: Program, gap: Scalar, budget: Budget) -> Optimum:
-    with one_thread(np.inf), np.errstate(all="ignore"):
-        inside = interior(program.slacks(), program.E, budget)
-        if not inside.point[-1]:
-            empty = Bound(program.sign() * Infinity, inside.weights)
-            return Optimum._unchecked(program, None, None, empty, "Farkas' lemma")._checked(budget)
-        try:
-            return Search(program, Reduction(program, inside, budget), budget).run(gap)
-        except Unbounded as found:
-            point, ray = point_of(found.start), direction_of(found.ray)
-            return Optimum._unchecked(program, point, ray, None, "local search")._checked(budget)
+    search = Search(program, gap, budget)
+    try:
+        with one_thread(np.inf), np.errstate(all="ignore"):
+            return search.optimum(search.bound())._checked(budget)
+    except Unbounded as found:
+        point, ray = found.start[:-1] / found.start[-1], vector(QQ, integer_direction(found.ray[:-1]))
+        return Optimum._unchecked(program, point, ray, None, "local search")._checked(budget)
+    except Undecided as error:
+        error.best = search.so_far()
+        raise
 
 
 class Search:
-    def __init__(self, program: Program, reduction: Reduction, budget: Budget) -> None:
-        self._program, self._reduction, self._budget = program, reduction, budget
-        self._slacks, self._minima = reduction.slacks, Minima(reduction.R, reduction.slacks, budget)
-        self._bound: Bound | None = None  # the best that has passed its check
+    def __init__(self, program: Program, gap: Scalar, budget: Budget) -> None:
+        self._program, self._gap, self._budget = program, gap, budget
+        self._minima: Minima | None = None  # those of the piece in hand
+        self._best: Vector | None = None
+        self._value: Scalar = Infinity
+        self._zeros: list[Vector] = []  # the local minima of pieces that were cut, for their parts
+        self._loose: Bound | None = None
+        self._random = np.random.default_rng(0)
 
-    def run(self, gap: Scalar) -> Optimum:
-        try:
-            return self._optimum(self._reduction.bound(self._race(gap)))._checked(self._budget)
-        except Undecided as error:
-            error.best = self._optimum(None)._checked(Budget(progress=False))
-            error.best._bound = self._bound
-            raise
+    def optimum(self, bound: Bound | None) -> Optimum:
+        if self._best is None:
+            return Optimum._unchecked(self._program, None, None, bound, "Farkas' lemma")
+        return Optimum._unchecked(self._program, self._best[:-1], None, bound, "copositivity")
 
-    def _optimum(self, bound: Bound | None) -> Optimum:
-        point = point_of(self._minima.best * self._slacks.Z)
-        return Optimum._unchecked(self._program, point, None, bound, "copositivity")
-
-    def _race(self, gap: Scalar) -> Proof:
-        """The searches for the exact optimum and for one within the gap take turns."""
-        budget, starts = self._budget, self._minima.candidates()
-        searches = {"exact": self._bounding(0, starts)} | ({"gap": self._bounding(gap, starts)} if gap else {})
-        spent = {"exact": -_HEAD_START, "gap": 0.0}
-        while searches:
-            name = min(searches, key=lambda name: spent[name] / (_EXACT_SHARE if name == "exact" else 1))
-            before = budget.effort
-            self._report()
-            try:
-                next(searches[name])
-            except StopIteration as end:
-                if end.value is not None:
-                    return end.value
-                del searches[name]
-            except TooLarge:
-                del searches[name]
-                if not searches:
-                    raise
-            spent[name] += budget.effort - before
-        raise Undecided("no proof of this kind was found at the optimum itself: a positive gap needs less")
-
-    def _report(self) -> None:
-        sign = self._program.sign()
-        ends = sign * self._minima.value, -sign * Infinity if self._bound is None else self._bound.value
-        lower, upper = (four_digits(x) if x in QQ else str(x) for x in sorted(ends))
-        self._budget.report("optimum", f"between {lower} and {upper}")
-
-    def _room(self, gap: Scalar) -> Scalar:
-        """How far below the best value a bound may be: a short number, and well within the gap."""
-        allowed = gap * max(1, abs(self._minima.value)) / 2
-        return QQ(10) ** (len(str(allowed.numerator())) - len(str(allowed.denominator())) - 1) if gap else QQ.zero()
-
-    def _bounding(self, gap: Scalar, starts: list[Vector]) -> Attempt:
-        """Start again whenever the minima change. Return None if the bound has no proof that this can find."""
-        minima, penalty = self._minima, _PENALTY
-        if gap and (proof := self._by_convexity(self._room(gap))):
-            return proof
-        while penalty < _MOST_PENALTY:
-            for y in starts:
-                yield from minima.polished(y, self._room(gap))
-            if not any(zero.value == minima.value for zero in minima.zeros):
-                yield from minima.polished(minima.best, self._room(gap))
-            changes, attempt, starts = minima.changes, self._attempt(self._room(gap), penalty), []
-            while minima.changes == changes:
-                try:
-                    hints = next(attempt)
-                except StopIteration as end:
-                    if not isinstance(end.value, list):
-                        return end.value
-                    for y in end.value:
-                        yield from minima.polished(y, self._room(gap))
-                    penalty *= _PENALTY if minima.changes == changes else 1
-                    break
-                for y in hints:
-                    yield from minima.polished(y, self._room(gap))
-                yield
-        return None
-
-    @cached_property
-    def _height(self) -> Vector:
-        return multipliers.height(self._slacks, self._budget)
-
-    def _attempt(self, room: Scalar, penalty: int) -> Generator[list[Vector], None, Proof | list[Vector] | None]:
-        """Yields points that may be lower. Returns a proof; or points near which the form is negative; or None."""
-        minima, slacks, budget = self._minima, self._slacks, self._budget
-        value = minima.value - room
-        if proof := self._by_convexity(room):
-            return proof
-        forms = self._forms(room)
-        if forms is None:
+    def so_far(self) -> Optimum | None:
+        """There is no time left to check a bound, but the loose one was checked when it was made."""
+        self._note()
+        if self._best is None:
             return None
-        failed: dict[tuple[int, ...], Array] = {}
-        if slacks.m > _SMALL:
-            excess = np.zeros((slacks.m, slacks.m))
-            with suppress(*FLOAT_FAILURES):
-                relaxation = forms.relaxation(list(range(slacks.m)))
-                for N, least in islice(relaxation.candidates(), 3):
-                    if (parts := forms.split(N, least)) and (proof := self._by_split(value, *parts)):
-                        return proof
-                excess = relaxation.excess
-            failed[tuple(range(slacks.m))] = proving.blame(excess)
-            yield self._probed(excess)
-        S = forms.penalized(penalty)
-        B = self._reduction.spread(S)
-        outcome: Any
-        if slacks.m == slacks.r:  # then there is no penalty, and the general prover knows more leaves
-            hints = tuple({i: int(s) for i, s in zip(slacks.rows, slacks.T * zero.y) if s} for zero in minima.zeros)
-            allowance = _HEAD_START
-            while (outcome := budget.within(allowance, partial(steps_or_vector, B, 0, budget, hints))) is None:
-                allowance *= 4
-                yield []
-            outcome = outcome if isinstance(outcome, list) else dict(enumerate(outcome))
-        else:
-            cases = proving.cases(B, slacks.rows, forms, failed, budget)
-            while True:
-                try:
-                    excess = next(cases)
-                except StopIteration as end:
-                    outcome = end.value
-                    break
-                yield [] if excess is None else self._probed(excess)
-        if isinstance(outcome, list):
-            return Proof(value, S, None, outcome)
-        s = vector(QQ, [int(outcome.get(i, 0)) for i in slacks.rows])
-        y = slacks.near(vector(QQ, [s[i] for i in slacks.basis]), [i for i, x in enumerate(s) if not x], budget)
-        return [y, *minima.candidates(slacks.scaled(y)[None])]
+        self.optimum(None)._checked(Budget(progress=False))
+        return self.optimum(self._loose)
 
-    def _probed(self, excess: Array) -> list[Vector]:
-        minima = self._minima
+    def _note(self) -> None:
+        """Keep the best point of the piece in hand, if it is the best of all."""
+        if (minima := self._minima) and minima.value < self._value:
+            self._best, self._value = minima.best * minima.slacks.Z, minima.value
+        sign = self._program.sign()
+        ends = sorted([sign * self._value, self._loose.value if self._loose else -sign * Infinity])
+        self._budget.report("optimum", "between {} and {}".format(*(four_digits(x) if x in QQ else x for x in ends)))
+
+    def bound(self) -> Bound:
+        program, budget, H = self._program, self._budget, self._program.slacks()
+        open_cases = [Case(H, list(range(H.nrows())), interior(H, program.E, budget))]
+        cases: list[tuple[Vector | Piece, Scalar]] = []  # each with what it proves
+        loosely, numbers = None, 0
+        while open_cases:
+            budget.report("pieces", f"{len(open_cases)} open")
+            case = open_cases.pop()
+            if not case.inside.point[-1]:
+                cases.append((Piece(case.inside.weights), Infinity))
+                continue
+            reduction = Reduction(program, case.H, case.rows, case.inside, budget)
+            self._minima = minima = Minima(reduction.R, reduction.slacks, self._value, budget)
+            proving = Proving(minima, budget)
+            proof = self._proof(case, minima, proving, is_whole=not cases)
+            if proof is not None:
+                cases.append((reduction.piece(proof), proof.value))
+                numbers += 3 * len(proof.products) + proof.S.nrows() ** 2 + size(proof.steps)
+                if numbers > MOST_NUMBERS:
+                    raise budget.undecided(f"the limit of {MOST_NUMBERS:,} numbers in a proof")
+                continue
+            self._zeros += [z for zero in minima.zeros if (z := zero.y * minima.slacks.Z) not in self._zeros]
+            parts = self._parts(case, minima, proving.excess)
+            if len(parts) == 2:
+                cases.append((parts[0].H[-1], Infinity))
+            open_cases += reversed(parts)
+            if len(cases) == 1:
+                loosely = partial(self._prove_loosely, reduction, minima)
+            if loosely and budget.effort > _LOOSE_EFFORT:
+                loosely()
+                loosely = None
+        return self._joined(cases)
+
+    def _joined(self, cases: list[tuple[Vector | Piece, Scalar]]) -> Bound:
+        """A piece that proves more than the least bound adds the difference, as the product of e with itself."""
+        least, e = min(value for _, value in cases), self._program.G.nrows()
+        joined = [
+            case._replace(products=[*case.products, (e, e, value - least)]) if least < value < Infinity else case
+            for case, value in cases
+        ]
+        return Bound(self._program.sign() * least, joined)
+
+    def _parts(self, case: Case, minima: Minima, excess: Array) -> list[Case]:
+        slacks, depth = minima.slacks, case.H.nrows() - self._program.G.nrows()
+        if case.dependency is None and _FEW_COORDINATES < slacks.r > depth / _CUTS_PER_COORDINATE and excess.any():
+            fault = slacks.scaled(minima.best) if minima.value <= self._value + minima.resolution else None
+            with suppress(*FLOAT_FAILURES):
+                return cuts.across(case, minima, excess, fault, self._program.E, self._budget)
+        return cuts.untangling(case, slacks, self._program.E, self._budget)
+
+    def _prove_loosely(self, reduction: Reduction, whole: Minima) -> None:
+        """A bound on the whole, with no cuts."""
+        proving = Proving(whole, self._budget)
+        rays = [zero.y for zero in whole.zeros if zero.value is None]
+        for k in range(1, 1 + _LOOSE_STEPS):
+            if proof := proving.by_relaxation(self._value - 4**k * whole.resolution, rays, 0):
+                bound = self._joined([(reduction.piece(proof), proof.value)])
+                self._loose = self.optimum(bound)._checked(self._budget)._bound
+                return
+
+    def _proof(self, case: Case, minima: Minima, proving: Proving, is_whole: bool) -> Proof | None:
+        """Search the piece for low points, and try to prove that there are no others, until no new ones turn up."""
+        slacks = minima.slacks
+        starts = 1 + self._random.standard_normal((_FIRST_STARTS if is_whole else _LATER_STARTS, slacks.m))
+        inherited = [z for z in self._zeros if min(case.H * z) >= 0]
+        points = [*map(slacks.coordinates, inherited), *minima.candidates(starts)]
+        if is_whole and minima.is_nearly_convex() and (proof := self._within_gap(proving.by_tangent)):
+            return proof
+        while True:
+            for y in points:
+                minima.polish(y)
+            if minima.value <= minima.ceiling:
+                minima.polish_best()
+            self._note()
+            known = len(minima.zeros)
+            if slacks.m == slacks.r:
+                found = self._within_gap(partial(proving.directly, self._value))
+                if isinstance(found, Proof):
+                    return found
+                points = [found, *minima.candidates(slacks.scaled(found)[None])]
+                continue
+            if proof := self._by_relaxation(minima, proving):
+                return proof
+            for y in minima.candidates(self._probes(minima, proving.excess)):
+                minima.polish(y)
+            self._note()
+            limit, points = minima.value + self._room(), []
+            if not any(zero.value is None or zero.value <= limit for zero in minima.zeros[known:]):
+                return None
+
+    def _room(self) -> Scalar:
+        return room_within(self._gap, self._value)
+
+    def _within_gap(self, prove: Callable[[Scalar], Any]) -> Any:
+        """``prove`` takes the room that it may use. It gets none, unless it then fails or takes long."""
+        found = self._budget.within(_EXACT_EFFORT if self._gap else np.inf, partial(prove, 0))
+        self._note()
+        return prove(self._room()) if found is None and self._gap else found
+
+    def _by_relaxation(self, minima: Minima, proving: Proving) -> Proof | None:
+        """Floats need a margin. Where the piece has points as low as the best, they need to know those instead."""
+        rays, room = [zero.y for zero in minima.zeros if zero.value is None], self._room()
+        if room > minima.resolution and self._budget.effort > _EXACT_EFFORT:
+            return proving.by_relaxation(self._value - room, rays, 0)
+        if minima.value > self._value + minima.resolution:
+            return proving.by_relaxation(self._value, rays, 0)
+        limit = minima.value + room / (100 * minima.slacks.m)
+        ties = [zero for zero in minima.zeros if zero.value is not None and zero.value <= limit]
+        is_exact = all(zero.value == minima.value for zero in ties)
+        return proving.by_relaxation(minima.value, rays + [zero.y for zero in ties], 0 if is_exact else room)
+
+    def _probes(self, minima: Minima, excess: Array) -> Array:
+        """Starts in the directions where the relaxation has failed."""
+        moves = self._random.standard_normal((_LATER_STARTS // 2, len(excess)))
         with suppress(*FLOAT_FAILURES):
             values, axes = np.linalg.eigh(excess)
-            moves = np.random.default_rng(0).standard_normal((_PROBES, len(values))) * np.sqrt(np.abs(values)) @ axes.T
-            moves /= np.abs(moves).max(axis=1, keepdims=True)
-            starts = np.vstack([self._slacks.scaled(minima.best) + 2 * moves, np.abs(moves) * 2])
-            return minima.candidates(starts)
-        return []
-
-    def _forms(self, room: Scalar) -> Forms | None:
-        """With a coarse gap, only directions count as zeros. With a fine one, the points that nearly tie do too."""
-        minima, slacks, budget = self._minima, self._slacks, self._budget
-        rays = [zero._replace(value=minima.value) for zero in minima.zeros if not slacks.e * zero.y]
-        points = sorted(
-            (z for z in minima.zeros if slacks.e * z.y and z.value <= minima.value + room), key=lambda z: z.value
-        )
-        if room > _FINE * minima.scale * slacks.m:
-            points = []
-        zeros = rays + points
-        if room:
-            places = independent(from_rows([zero.y for zero in zeros], QQ, slacks.r), budget)
-            zeros = rays + [zeros[a] for a in places if a >= len(rays)]
-        Y = from_rows([zero.y for zero in zeros], QQ, slacks.r)
-        slopes = multipliers.consistent(slacks, Y.rows(), [minima.above(z.value) * z.y for z in zeros], budget)
-        if slopes is None:
-            return None
-        spare = slopes.new_matrix(slacks.m, slacks.m)
-        if room and points:
-            w = self._height
-            heights = vector(QQ, [(z.value - minima.value + room) * (slacks.e * z.y) for z in zeros])
-            slopes, spare = slopes + heights.column() * w.row(), room * w.column() * w.row()
-        return Forms(minima, minima.value - room, Y, slopes, spare, budget)
-
-    def _by_split(self, value: Scalar, S: Matrix, N: Matrix) -> Proof | None:
-        """S should be semidefinite."""
-        prove = partial(steps_or_vector, self._reduction.spread(S), 0, self._budget)
-        allowance = 1e5 + 100 * effort.fractions(self._slacks.r**2, S.height().nbits())
-        steps = self._budget.within(allowance, prove)
-        return Proof(value, S, N, steps) if isinstance(steps, list) else None
-
-    def _by_convexity(self, room: Scalar) -> Proof | None:
-        """A convex function lies above its tangent. With some room, it need be convex only up to rounding."""
-        minima, slacks = self._minima, self._slacks
-        with suppress(*FLOAT_FAILURES):
-            if not minima.is_nearly_convex():
-                return None
-            y, w = minima.best, self._height
-            gradient = minima.above(minima.value) * y
-            if room:
-                tight = [i for i, s in enumerate(slacks.T * y) if not s]
-                target = floats(gradient.pairwise_product(slacks.centre) / minima.scale)
-                mu = vector(QQ, slacks.m)
-                for i, x in zip(tight, nonnegative_fit(slacks.F[tight].T, target, self._budget) if tight else ()):
-                    mu[i] = dyadic(x, 53) * minima.scale / slacks.unit[i]
-            else:
-                found = multipliers.consistent(slacks, [y], [gradient], self._budget)
-                if found is None:
-                    return None
-                mu = found[0]
-            N = mu.column() * w.row() + w.column() * mu.row() + room * w.column() * w.row()
-            for i, x in enumerate(w):
-                N[i, i] -= room * x * x
-            value = minima.value - room
-            rest = minima.above(value) - slacks.T.transpose() * N * slacks.T
-            return self._by_split(value, padded(rest, slacks.basis, slacks.m), N)
-        return None
+            moves = moves * np.sqrt(np.abs(values)) @ axes.T
+        moves *= 2 / np.abs(moves).max(axis=1, keepdims=True)
+        return np.vstack([minima.slacks.scaled(minima.best) + moves, np.abs(moves)])
