@@ -84,7 +84,9 @@ class Relaxation:
             errors = X @ (self._C - N) @ V
             if np.abs(errors).max() < _BALANCED:
                 break
-            self._budget.spend(len(X) ** 2 * effort.product(len(N), len(N), V.shape[1]) + effort.eigenvalues(errors.size))
+            self._budget.spend(
+                len(X) ** 2 * effort.product(len(N), len(N), V.shape[1]) + effort.eigenvalues(errors.size)
+            )
             gram = np.block([[V.T @ (np.diag(N @ (a * b)) + N * np.outer(b, a)) @ V for b in X] for a in X])
             gram += 1e-14 * np.eye(len(gram))
             change = V @ np.linalg.solve(gram, errors.ravel()).reshape(errors.shape).T @ X
