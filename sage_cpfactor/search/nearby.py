@@ -10,10 +10,10 @@ from .core.schedule import Entry, fallible, first_finding
 from .core.shrink import in_lowest_terms, pairing, small_witness
 from .pipeline import Pipeline
 
-# A itself comes first, since the screens settle most matrices at once. Then floats, which find most of the yeses, get
-# the largest share, and the corners the least, as only a narrow band of matrices needs them.
+# A itself comes first, since the screens settle most matrices at once. Then floats find most of the yeses, and the
+# searches for witnesses most of the noes. Only a narrow band of matrices needs the others.
 _WITNESS_DELAY, _FLOAT_DELAY = 1e4, 2e4
-_CORNER_SHARE, _FLOAT_SHARE = 1 / 2, 4
+_FLOAT_SHARE, _WITNESS_SHARE, _OTHER_SHARE = 4, 3, 1 / 2
 _SUM_BITS = 60  # to which each witness is rounded in the sum of all
 
 
@@ -26,9 +26,12 @@ def search(
     """
     pipeline = Pipeline(algorithm, True, seed, budget)
     entries = [
-        Entry(_by_corners(A, inner, outer, pipeline), share=_CORNER_SHARE),
-        Entry(_from_inside(A, outer, replace(pipeline, wants_witness=True)), _WITNESS_DELAY),
+        Entry(_by_corners(A, inner, outer, pipeline), share=_OTHER_SHARE),
+        Entry(_from_inside(A, outer, pipeline), _WITNESS_DELAY, _OTHER_SHARE),
     ]
+    if algorithm == "auto":
+        witnesses = replace(pipeline, algorithm="witnesses")
+        entries.append(Entry(_from_inside(A, outer, witnesses), _WITNESS_DELAY, _WITNESS_SHARE))
     if algorithm in ("auto", "interior") and A.nrows():
         entries.append(Entry(_by_floats(A, inner, seed, budget, most), _FLOAT_DELAY, _FLOAT_SHARE))
     return first_finding(entries, budget)

@@ -15,16 +15,12 @@ from .screens.doubly_nonnegative import not_doubly_nonnegative
 
 @dataclass(frozen=True)
 class Pipeline:
-    """The methods that ``algorithm`` names. Unless the caller wants a ``constructive`` answer, a theorem will do.
-
-    A caller that only ``wants_witness`` is spared the searches that can only say yes.
-    """
+    """The methods that ``algorithm`` names. Unless the caller wants a ``constructive`` answer, a theorem will do."""
 
     algorithm: str
     constructive: bool
     seed: int
     budget: Budget
-    wants_witness: bool = False
 
     def search(self, Q: Rows) -> Search:
         require_exact(Q)
@@ -54,4 +50,4 @@ class Pipeline:
             yield sequence.screen(block, self.constructive, self.budget)
         from . import portfolio  # which loads NumPy
 
-        yield from portfolio.search(self.algorithm, block, self.budget, self.wants_witness)
+        yield from portfolio.search(self.algorithm, block, self.budget)

@@ -55,6 +55,11 @@ def _after_horn(block: Block) -> float:
     return 3e3 + 10 * block.n**2
 
 
+def _all_of_horn(block: Block) -> float:
+    """The effort by which all cycles of a dense block have been tried, or else enough of them."""
+    return min(block.n**5 / 60, 3e5)
+
+
 def _one_fit_step(block: Block) -> float:
     return 2 * sum(len(near) ** 2 for near in block.neighbours)
 
@@ -73,8 +78,6 @@ TINY = "tiny entries", tiny_entries.search
 INSIDE = "rational neighbours inside", irrational.from_inside
 OUTSIDE = "rational neighbours outside", irrational.from_outside
 
-_ONLY_YES = (INTERIOR, CHOLESKY, RIGID, THIN, SPARSE, TINY, INSIDE)
-
 # fmt: off
 PORTFOLIO = {
     "auto": [
@@ -91,7 +94,7 @@ PORTFOLIO = {
         Row(*CHOLESKY,   "larger",            _after_horn,     2,      "was cut short as a screen, and is exact"),
         Row(*THIN,       "larger",            0,               4,      "is soon over, and gives the fewest terms"),
         Row(*LARGE,      "medium",            _after_horn,     1,      "finds those on more than five indices"),
-        Row(*KERNEL,     "medium",            _after_horn,     2,      "is soon over, unless it has a witness"),
+        Row(*KERNEL,     "medium",            1e5,             1,      "is soon over, unless it has a witness"),
         Row(*LARGE,      "huge",              _after_horn,     1 / 10, "likewise, but slowly where there is none"),
         Row(*INTERIOR,   "larger positive",   0,               1,      "is the fastest way to a yes"),
         Row(*INTERIOR,   "larger many-edges", 0,               4,      "likewise"),
@@ -117,6 +120,11 @@ PORTFOLIO = {
     "simplex": [  # only within a tolerance: otherwise `decide` runs the walk itself
         Row(*WALK,       "rational",          0,               1,      "is what was asked for"),
     ],
+    "witnesses": [  # only within a tolerance, where these get a share of their own
+        Row(*HORN,       "rational",          0,               4,      "finds most witnesses"),
+        Row(*LARGE,      "larger",            _after_horn,     1,      "finds those on more than five indices"),
+        Row(*KERNEL,     "medium",            _all_of_horn,    1,      "gives a long witness, with a long proof"),
+    ],
     "interior": [
         Row(*INTERIOR,   "rational",          0,               1,      "is what was asked for"),
         Row(*SPARSE,     "zeros",             0,               1,      "likewise"),
@@ -126,12 +134,11 @@ PORTFOLIO = {
 # fmt: on
 
 
-def search(algorithm: str, block: Block, budget: Budget, wants_witness: bool) -> Search:
+def search(algorithm: str, block: Block, budget: Budget) -> Search:
     """The rows that apply, as one search."""
     words, entries = traits(block), []
     for row in PORTFOLIO[algorithm]:
-        is_useless = wants_witness and (row.name, row.search) in _ONLY_YES
-        if words.issuperset(row.applies.split()) and not is_useless:
+        if words.issuperset(row.applies.split()):
             delay = row.delay(block) if callable(row.delay) else row.delay
             entries.append(Entry(fallible(row.name, row.search(block, budget), budget), delay, row.share))
     return first_finding(entries, budget)

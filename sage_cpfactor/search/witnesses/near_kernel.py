@@ -5,7 +5,6 @@ block. If no nonnegative vector lies both in the range and on a clique, its mini
 W - mu J is a witness for any mu that is below that minimum, and not tiny.
 """
 
-from collections.abc import Generator
 from functools import partial
 from math import ceil, log2
 
@@ -13,7 +12,6 @@ import numpy as np
 
 from ...algebra.floats import Array
 from ...algebra.matrices import Rows, principal
-from ...copositive.descent import low_points, settled
 from ...copositive.violation import violating_vector
 from ...runtime import effort
 from ...runtime.budget import Budget
@@ -25,9 +23,9 @@ from ..core.shrink import needed_indices, pairing
 
 # What counts as near zero, for an eigenvalue or an entry at unit diagonal: in doubles, and in data of a few digits.
 _NEAR = (1e-5, 1e-3, 3e-2)
-_SHARE = 0.5  # of the least value that floats find, for mu. A larger mu needs fewer indices, but has a longer proof
-_STARTS = 8  # of the low points, that are followed to the end
-_LEAST_MINIMUM = 1e-7  # a smaller one is a zero of W, up to the floats' error
+_LEAST_MU = 1e-7  # far above the error of the eigenvectors
+_GUARD_BITS = 5  # by which the rounding of W is finer than mu, so that it changes no value on the simplex by much
+_PROOF_EFFORT = 3e6  # enough up to about order 25. A W that is no witness mostly shows that at once
 
 
 def search(block: Block, budget: Budget) -> Search:
@@ -43,27 +41,22 @@ def search(block: Block, budget: Budget) -> Search:
             tried.add(sizes)
             budget.report("near kernel", f"of dimension {kernel.shape[1]}, with {zeros.sum() // 2} near zeros")
             # No entry of a projector exceeds 1, so this only raises it. The two indices then clash.
-            W = yield from _lowered(np.where(zeros, 1, kernel @ kernel.T), block, budget)
-            yield None if W is None else Finding("near kernel", witness=W)
+            W = _lowered(np.where(zeros, 1, kernel @ kernel.T), block)
+            yield (yield from patiently(partial(_finding, W, block, budget), budget, _PROOF_EFFORT))
 
 
-def _lowered(W: Array, block: Block, budget: Budget) -> Generator[None, None, Rows | None]:
-    """W - mu J as an exact witness, on as few indices as it needs."""
-    C, n = block.scaling.matrix, block.n
-    needed = max(_LEAST_MINIMUM, (W * C).sum() / C.sum())  # from this mu on, it separates
+def _lowered(W: Array, block: Block) -> Rows:
+    """W - mu J, with twice the mu from which it separates. Local search misses too many minima to aim any higher."""
+    C = block.scaling.matrix
+    mu = _LEAST_MU + 2 * abs((W * C).sum()) / C.sum()
+    return block.scaling.exact_form(W - mu, bits=ceil(-log2(mu)) + _GUARD_BITS)
 
-    def least_value() -> float:
-        return min(settled(W, x, budget)[0] for x in low_points(W, budget)[:_STARTS])
 
-    mu = _SHARE * (yield from patiently(least_value, budget))
-    while mu > 2 * needed:
-        # Rounding then moves each entry by a small part of mu, and so each value on the simplex too.
-        exact = block.scaling.exact_form(W - mu, bits=ceil(-log2(mu)) + 6)
-        indices = needed_indices(exact, block.Q)
-        small = principal(exact, indices)
-        if pairing(small, principal(block.Q, indices)) >= 0:
-            return None
-        if (yield from patiently(partial(violating_vector, small, False, budget), budget)) is None:
-            return padded(small, indices, n)
-        mu *= _SHARE  # floats have missed a lower point
-    return None
+def _finding(W: Rows, block: Block, budget: Budget) -> Finding | None:
+    budget.spend(3 * effort.entries(block.n**2))
+    if pairing(W, block.Q) >= 0:
+        return None
+    indices = needed_indices(W, block.Q)
+    small = principal(W, indices)
+    is_copositive = violating_vector(small, False, budget) is None
+    return Finding("near kernel", witness=padded(small, indices, block.n)) if is_copositive else None
