@@ -29,7 +29,7 @@ def by_leaves():
     with (
         patch.object(prover.Prover, "_by_branching", lambda *_: False),
         patch.object(violation, "SMALL_ORDER", 0),
-        patch("sage_cpfactor.copositive.leaves.cliques.applies", lambda C: C.max() >= 1 > -C.min()),
+        patch("sage_cpfactor.copositive.leaves.clashes.applies", lambda C: C.max() >= 1 > -C.min()),
     ):
         yield
 

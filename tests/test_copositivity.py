@@ -28,8 +28,11 @@ from sage_cpfactor import (
     standard_quadratic_minimum,
 )
 from sage_cpfactor._sage import AA, QQ, ZZ, latex, matrix
+from sage_cpfactor.checks import copositivity as checks
 from sage_cpfactor.copositive import backend
 from sage_cpfactor.copositive.prover import TooLarge
+from sage_cpfactor.copositive.violation import checked_violation
+from sage_cpfactor.runtime.budget import Budget
 
 each_way = pytest.mark.parametrize("way", [nullcontext, by_leaves], ids=["as it comes", "by leaves"])
 
@@ -160,6 +163,20 @@ def test_a_proof_that_is_too_large_to_keep(monkeypatch):
     monkeypatch.setattr("sage_cpfactor.certificates.witness.steps_or_vector", Mock(side_effect=TooLarge))
     with pytest.raises(InvalidCertificate, match="ends before"):  # what is not kept is still checked
         SeparatingWitness([[1, 1], [1, 1]], [[1, -2], [-2, 1]])
+
+
+def test_no_turn_of_the_search_cuts_the_check_of_a_colouring_short(monkeypatch):
+    """The check of a large colouring takes more effort than the search may spend on finding it."""
+    check, finished = checks._cliques, []
+
+    def costly(case, step, budget):
+        budget.spend(1e9)
+        finished.append(check(case, step, budget))
+
+    monkeypatch.setattr(checks, "_cliques", costly)
+    B = matrix(QQ, 5, 5, lambda i, j: 2 if i == j else 3 if i // 2 == j // 2 else -1)
+    with by_leaves():
+        assert checked_violation(B, Budget()) is None and finished
 
 
 def laplacian(n):

@@ -7,9 +7,11 @@ from ..algebra.pivoting import Spend
 
 
 def _members(bits: int) -> Iterator[int]:
+    """The vertices of a set, in ascending order. Bit v says whether it holds v."""
     while bits:
-        yield (bits & -bits).bit_length() - 1
-        bits &= bits - 1
+        lowest = bits & -bits
+        yield lowest.bit_length() - 1
+        bits ^= lowest
 
 
 def heavy_clique(
@@ -26,30 +28,45 @@ def heavy_clique(
         >>> [heavy_clique(triangle, [1, 1, 1], room, [7, 8, 9], None, lambda effort: None) for room in (2, 3)]
         [[9, 8, 7], None]
     """
-    stack: list[tuple[list[int], int, int]] = [([], (1 << len(graph)) - 1, capacity)]
+    # Each node has a clique, the vertices that may join it, and the weight that they may add.
+    everything = (1 << len(graph)) - 1
+    stack: list[tuple[list[int], int, int]] = [([], everything, capacity)]
     while stack:
         clique, candidates, room = stack.pop()
         if room < 0:
             return [labels[v] for v in clique]
-        spend(5 + candidates.bit_count())
-        colours, left, free = [], candidates, room
-        while True:
-            colour, open_ = [], left
-            while open_:
-                v = next(_members(open_))
-                open_ &= ~(1 << v)
-                if weights[v] <= free:
-                    colour.append(v)
-                    open_, left = open_ & ~graph[v], left & ~(1 << v)
-            if not colour:
-                break
-            colours.append(colour)
-            free -= max(weights[v] for v in colour)
-        branches, children = list(_members(left))[::-1], []
+        spend(_cost(candidates))
+        colours, uncoloured = _colours(graph, weights, candidates, room)
+        branches = list(_members(uncoloured))[::-1]
+        children = []
         for v in branches:
-            candidates &= ~(1 << v)
+            candidates &= ~(1 << v)  # the later branches are about the cliques without it
             children.append(([*clique, v], candidates & graph[v], room - weights[v]))
         stack += reversed(children)
         if tree is not None:
             tree.append([[labels[v] for v in part] for part in (branches, *colours)])
     return None
+
+
+def _colours(graph: list[int], weights: list[int], uncoloured: int, room: int) -> tuple[list[list[int]], int]:
+    """Sets without an edge, whose heaviest vertices fit the room together; and the vertices that are left over."""
+    colours: list[list[int]] = []
+    while True:
+        colour = []
+        allowed = uncoloured  # those not yet looked at, and joined to none of this colour
+        while allowed:
+            v = next(_members(allowed))
+            allowed &= ~(1 << v)
+            if weights[v] <= room:
+                colour.append(v)
+                allowed &= ~graph[v]
+                uncoloured &= ~(1 << v)
+        if not colour:
+            return colours, uncoloured
+        colours.append(colour)
+        room -= max(weights[v] for v in colour)
+
+
+def _cost(candidates: int) -> float:
+    """Of one node: about a microsecond for each vertex that is coloured."""
+    return 5 + candidates.bit_count()

@@ -28,33 +28,52 @@ def stationary_point(Q: Rows, weights: Sequence[int], start: Sequence[Any], budg
     require_exact(Q)
     if min(start) < 0 or not any(start):
         raise ValueError("the start must be nonnegative, and not zero")
-    S = [i for i, x in enumerate(start) if x]
-    y = [start[i] for i in S]
+    S = [i for i, x in enumerate(start) if x]  # the face
+    y = [start[i] for i in S]  # the point, on those indices
     while True:
-        M, d = principal(Q, S), [weights[i] for i in S]
-        # Along the line to a stationary point z, either z is the lowest point, or the way down ends on a smaller face.
-        lines = ([dot(d, y) * a - dot(d, z) * b for a, b in zip(z, y)] for z in _stationary(M, d, budget))
-        w = next(filter(any, lines), None)
+        M = principal(Q, S)
+        w = _towards_stationary(M, [weights[i] for i in S], y, budget)
         if w is None:
             return spread(y, S, len(Q))
+        # M[y + t w] = M[y] + 2 t slope + t^2 curvature.
         image = [dot(row, w) for row in M]
         slope, curvature = dot(image, y), dot(image, w)
         if slope > 0:
             w, slope = [-x for x in w], -slope
+        # Either the stationary point is the lowest on this line and within reach, or the way ends on a smaller face.
         reach = min(quotient(a, -b) for a, b in zip(y, w) if b < 0)
-        lowest = curvature > 0 and -slope <= reach * curvature
-        length = quotient(-slope, curvature) if lowest else reach
-        y = [a + length * b for a, b in zip(y, w)]
-        y = list(integer_direction(y)) if isinstance(Q[0][0], int) else y
-        S, y = [i for i, x in zip(S, y) if x], [x for x in y if x]
-        if lowest:
+        arrives = curvature > 0 and -slope <= reach * curvature
+        t = quotient(-slope, curvature) if arrives else reach
+        y = [a + t * b for a, b in zip(y, w)]
+        if isinstance(Q[0][0], int):
+            y = list(integer_direction(y))
+        S = [i for i, x in zip(S, y) if x]
+        y = [x for x in y if x]
+        if arrives:
             return spread(y, S, len(Q))
 
 
+def _towards_stationary(M: Rows, d: list[int], y: list[Any], budget: Budget) -> list[Any] | None:
+    """A direction w with d.w = 0 from y to a stationary point, which may be at infinity. None if y is the only one."""
+    for z in _stationary(M, d, budget):
+        along_y, along_z = dot(d, y), dot(d, z)
+        w = [along_y * a - along_z * b for a, b in zip(z, y)]
+        if any(w):
+            return w
+    return None
+
+
 def _stationary(M: Rows, d: list[int], budget: Budget) -> Sequence[Sequence[Any]]:
-    """A basis of the z for which Mz is a multiple of d."""
+    """A basis of the z for which Mz is a multiple of d. That is the kernel of (M d), less its last entry."""
     rows = [[*row, x] for row, x in zip(M, d)]
     if isinstance(M[0][0], int):
-        return [z[:-1] for z in kernel_basis(rows, len(d) + 1, budget)]
-    budget.spend(10 * len(d) ** 3)
-    return [list(z)[:-1] for z in from_rows(rows, M[0][0].parent()).right_kernel_matrix(basis="computed").rows()]
+        kernel = kernel_basis(rows, len(d) + 1, budget)
+    else:
+        budget.spend(_cost_of_irrational_kernel(len(d)))
+        kernel = from_rows(rows, M[0][0].parent()).right_kernel_matrix(basis="computed").rows()
+    return [list(z)[:-1] for z in kernel]
+
+
+def _cost_of_irrational_kernel(n: int) -> float:
+    """Of elimination, at some ten microseconds for each operation in a number field."""
+    return 10 * n**3

@@ -5,8 +5,10 @@ It only branches. That alone is complete, and is the fastest way while few indic
 The same cases serve for zeros. On the support S of a minimal zero x of a copositive B, the matrix is semidefinite, with
 Bx = 0, and is definite on each proper subset. So S is found as the chosen indices and one j with C_jj = 0, whose u is
 x. Until then Cx = 0 on the live part of S, and C is definite on its proper subsets. So none of it clashes, negative
-entries connect it, and it lifts each chosen index, which is all that the rules ask. A leaf
-keeps S out if it shows strict copositivity.
+entries connect it, and it lifts each chosen index, which is all that the rules ask. A leaf keeps S out if it shows
+strict copositivity.
+
+A live j *lifts* a chosen i if its vector u is positive at i. ``checks.cases`` defines u and the other terms.
 """
 
 from collections.abc import Sequence
@@ -29,24 +31,41 @@ def examined(case: Case, goal: int) -> tuple[Case, list[Sparse]]:
     """
     if goal == VIOLATION:
         case = case.reduced()
-    flat = [j for j, row in enumerate(case.C) if row[j] <= 0]
-    found = [
-        {**{i: lift[j] for i, lift in zip(case.chosen, case.lifts)}, case.live[j]: case.D}
-        for j in flat
-        if all(lift[j] > 0 if goal == ZEROS else lift[j] >= 0 for lift in case.lifts)
-    ]
-    if goal != VIOLATION:
+    flat = [j for j, row in enumerate(case.C) if row[j] <= 0]  # B[u] has the sign of C_jj
+    found = [_vector(case, j) for j in flat if _is_wanted(case, j, goal)]
+    if goal != VIOLATION:  # signs would have dropped these zeros unseen, so they come second
         case = case.within([j for j in range(len(case.live)) if j not in flat]).reduced()
     return case, found
 
 
+def _is_wanted(case: Case, j: int, goal: int) -> bool:
+    """The u at place j must be nonnegative. Among ``ZEROS``, one that lacks a chosen index belongs to another case."""
+    if goal == ZEROS:
+        return all(lift[j] > 0 for lift in case.lifts)
+    return all(lift[j] >= 0 for lift in case.lifts)
+
+
+def _vector(case: Case, j: int) -> Sparse:
+    """The u at place j, times D."""
+    return {i: lift[j] for i, lift in zip(case.chosen, case.lifts)} | {case.live[j]: case.D}
+
+
 def next_place(case: Case) -> int:
-    """Each chosen index needs a live one that lifts it. Of the fewest such, take the most negative."""
+    """Where to branch. Each chosen index needs a live one that lifts it, and the case closes when there is none.
+
+    So look at the chosen index with the fewest of those. Of them, take the one with the most negative entries.
+    """
     places: Sequence[int] = range(len(case.live))
     if case.lifts:
+        # Ties go to the least index, as in the kernel.
         lifting = ([j for j in places if lift[j] > 0] for _, lift in sorted(zip(case.chosen, case.lifts)))
         places = min(lifting, key=len)
     return max(places, key=lambda j: sum(x < 0 for x in case.C[j]))
+
+
+def _cost(case: Case) -> float:
+    """Of examining a case and branching: a few passes in Python over its matrix and its lifts."""
+    return 5 + len(case.live) * (len(case.live) + len(case.chosen)) / 2
 
 
 def grow(
@@ -59,10 +78,11 @@ def grow(
         >>> grow([], [0, 1], [], [[1, -2], [-2, 1]], 1, VIOLATION, None, lambda effort: None)
         [{0: 2, 1: 1}]
     """
-    cases, vectors = [Case(chosen, live, lifts, C, D)], []
+    cases = [Case(chosen, live, lifts, C, D)]
+    vectors: list[Sparse] = []
     while cases:
         case, found = examined(cases.pop(), goal)
-        spend(5 + len(case.live) * (len(case.live) + len(case.chosen)) / 2)
+        spend(_cost(case))
         if found and goal != ZEROS:
             return found[:1]
         vectors += found

@@ -12,7 +12,6 @@ from sage_cpfactor import (
 )
 from sage_cpfactor._sage import QQ, ZZ, latex, matrix
 from sage_cpfactor.certificates import rank_bounds
-from sage_cpfactor.copositive import prover
 from sage_cpfactor.runtime.budget import Budget
 
 
@@ -52,20 +51,6 @@ def test_the_quick_bound_on_the_cp_rank_is_checked(monkeypatch):
     monkeypatch.setattr(rank_bounds, "_separate_edges", lambda near, budget: [[0, 1], [1, 2]])
     with pytest.raises(InvalidCertificate, match="one clique"):
         CPFactorization([[1] * 3] * 3, [1], [(1, 1, 1)]).cp_rank_bounds()
-
-
-def test_a_proof_that_is_too_large_to_keep_is_still_checked(monkeypatch):
-    A, W = examples.not_cp(), examples.not_cp_witness()
-    monkeypatch.setattr(prover, "MOST_NUMBERS", 0)
-    assert "proof" not in SeparatingWitness(A, W)._document()
-
-    def claim_success(self, case):
-        self._write([case.live[0]])
-        return ()
-
-    monkeypatch.setattr(prover.Prover, "_settle", claim_success)
-    with pytest.raises(InvalidCertificate):
-        SeparatingWitness(A, W - 1)
 
 
 def test_verify_looks_at_the_data_again():
