@@ -85,7 +85,7 @@ def proofs(vectors):
     F, budget = CPFactorization(oracles.gram(vectors), [1] * len(vectors), vectors), Budget()
     blocks = checked_blocks(F.matrix(), budget)
     yield Narrowing(F, blocks, 0, budget).run(None, 1.2e5)
-    standings = Narrowing(F, blocks, 0, budget)._standings
+    standings = Narrowing(F, blocks, 0, budget)._blocks
     for standing in standings:
         standing.parts = []
         for search in (exposing.search, separators.search):

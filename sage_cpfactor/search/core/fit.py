@@ -27,6 +27,7 @@ _LEAST_DAMPING = 1e-13  # keeps a singular system solvable in floats
 _SPARSE_SIZE, _SPARSE_SHARE = 3e4, 0.1  # a Jacobian this large and this empty repays the overhead of sparse matrices
 _UNPOLLED_EQUATIONS = 4000  # a larger sparse system is factored in a child, which a deadline can end
 _MOST_DENSE_EFFORT = 3e5  # of one step. A larger fit would hold up the other searches
+MOST_WITH_FORM = 400  # unknowns of X. That fit has an equation for each, and is only a guess, so it must stay cheap
 
 
 class Fit:
@@ -34,10 +35,11 @@ class Fit:
 
     Each column of a solution lies in the range of C, and is a zero of any copositive W that is orthogonal to C. But
     X X^T = C implies that only to half of the digits. So if the ``kernel`` of C or such a W is given, it is asked for.
+    An entry of X X^T that is within its ``slack`` of C's counts as right.
     """
 
     def __init__(
-        self, C: Array, allowed: Array, budget: Budget, kernel: Array | None = None, W: Array | None = None
+        self, C: Array, allowed: Array, budget: Budget, kernel: Array = None, W: Array = None, slack: Array = None
     ) -> None:
         self._budget, self._shape, self._W = budget, allowed.shape, W
         self._kernel = np.zeros((0, len(C))) if kernel is None else kernel
@@ -59,9 +61,10 @@ class Fit:
         self._equation = number[self._index[self._a], self._index[self._b]]
         self._share = np.where(self._a == self._b, 1, 0.5)  # off the diagonal, (a, b) and (b, a) both add to it
         self._target = C[self.places]
+        self._slack = np.zeros(len(self._target)) if slack is None else slack[self.places]
 
         size = len(self._target) * len(self._index)
-        is_plain = W is None and not len(self._kernel)
+        is_plain = W is None and slack is None and not len(self._kernel)
         self._is_sparse = is_plain and size > _SPARSE_SIZE and len(self._a) < _SPARSE_SHARE * size
 
     def is_affordable(self) -> bool:
@@ -81,7 +84,7 @@ class Fit:
             if len(errors) > _WINDOW and not errors[-1] < gain * errors[-1 - _WINDOW]:
                 break
             damping = factor * np.abs(r).max() + _LEAST_DAMPING
-            step = (self._sparse_step if self._is_sparse else self._dense_step)(x, x > floors, r, damping)
+            step = (self._sparse_step if self._is_sparse else self._dense_step)(x, x - floors, r, damping)
             trial = np.maximum(x + step, floors)
             if np.linalg.norm(left := self._residual(trial)) < errors[-1]:
                 x, r, factor = trial, left, max(factor / _FALL, _LEAST_FACTOR)
@@ -122,6 +125,7 @@ class Fit:
     def _residual(self, x: Array) -> Array:
         products = self._share * x[self._a] * x[self._b]
         gram = np.bincount(self._equation, products, len(self._target)) - self._target
+        gram -= np.clip(gram, -self._slack, self._slack)
         if self._W is None and not len(self._kernel):
             return gram
         X, W = self._factor(x), self._form(x)
@@ -139,11 +143,12 @@ class Fit:
         self._budget.spend(60 + effort.arrays(J.size, passes=4))
         return J
 
-    def _dense_step(self, x: Array, inside: Array, r: Array, damping: float) -> Array:
-        J, step = self._jacobian(x), np.zeros(len(x))
-        free = inside | (r @ J < 0)  # at its bound, an unknown moves only if the gradient leads away from it
-        step[free] = -self._solved(J[:, free], r, damping)
-        return step
+    def _dense_step(self, x: Array, room: Array, r: Array, damping: float) -> Array:
+        """An unknown moves the less, the less ``room`` it has above its bound. So little of the step is cut off."""
+        J = self._jacobian(x)
+        may_rise = np.abs(r).max() * (r @ J < 0)  # lets an unknown leave its bound, if the gradient leads away from it
+        scale = np.sqrt(np.minimum(room, 1) + may_rise)
+        return -scale * self._solved(J * scale, r, damping)
 
     def _solved(self, J: Array, right: Array, damping: float) -> Array:
         """The damped least squares solution, by the smaller of its two systems."""
@@ -153,7 +158,7 @@ class Fit:
             return J.T @ np.linalg.solve(J @ J.T + ridge, right)
         return np.linalg.solve(J.T @ J + ridge, J.T @ right)
 
-    def _sparse_step(self, x: Array, inside: Array, r: Array, damping: float) -> Array:
+    def _sparse_step(self, x: Array, room: Array, r: Array, damping: float) -> Array:
         """Solve (J^T J + B) step = -J^T r by Woodbury's identity, where B has a small block for each column.
 
         Beside the damping, B holds the curvature of the residual, made positive. At this size that comes cheaply, and
@@ -163,7 +168,7 @@ class Fit:
 
         a, b = self._a, self._b
         J = sparse.csr_matrix((2 * self._share * x[b], (self._equation, a)), shape=(len(r), len(x)))
-        free = inside | (J.T @ r < 0)
+        free = (room > 0) | (J.T @ r < 0)  # at its bound, an unknown moves only if the gradient leads away from it
         both_free = free[a] & free[b]
         curvature = 2 * self._share * r[self._equation] * both_free
         inverses, start = [], 0
@@ -186,7 +191,7 @@ class FitWithForm(Fit):
     def __init__(self, C: Array, allowed: Array, budget: Budget, W: Array) -> None:
         super().__init__(C, allowed, budget, W=W)
         self._first = W[self.places]
-        self._normal = self._first / (self._first @ self._first)  # one more equation fixes the scale of W
+        self._normal = self._first / (self._first @ self._first or 1)  # one more equation fixes the scale of W
 
     def _unknowns(self, X: Array, floor: float) -> tuple[Array, Array]:
         x, floors = super()._unknowns(X, floor)

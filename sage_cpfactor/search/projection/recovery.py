@@ -13,12 +13,11 @@ import numpy as np
 from ...algebra.floats import Array
 from ...algebra.matrices import Point
 from ...runtime.budget import Budget
-from ..core.fit import BRISK, FitWithForm
+from ..core.fit import BRISK, MOST_WITH_FORM, FitWithForm
 from ..core.merging import merged_columns
 from ..core.region import Region
 from ..core.schedule import finished
 
-_MOST_UNKNOWNS = 400  # the systems are dense, and a round of column generation should cost no less than this
 # The clusters spread like the root of the distance to the cone, and are taken somewhat wider. But from this angle on,
 # different vectors would be merged.
 _SPREAD, _SPREAD_POWER, _WIDEST = 10, 0.4, 0.2
@@ -32,7 +31,7 @@ def recovered_vectors(region: Region, X: Array, W: Array, distance: float, budge
     """Integer vectors for a factorization near the float one X, which is at this distance from the block."""
     radius = min(_WIDEST, _SPREAD * distance**_SPREAD_POWER)
     X = merged_columns(X, radius, budget)
-    if not 0 < np.count_nonzero(X) <= _MOST_UNKNOWNS:
+    if not 0 < np.count_nonzero(X) <= MOST_WITH_FORM:
         return []
     fitted, error = finished(FitWithForm(region.block.scaling.matrix, X > 0, budget, W).run(X, _GOAL, BRISK))
     if error < _CONVERGED:

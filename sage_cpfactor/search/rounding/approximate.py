@@ -13,7 +13,7 @@ from ...copositive.descent import low_points, settled
 from ...runtime import effort
 from ...runtime.budget import Budget
 from ..core.finding import Finding, Search
-from ..core.fit import BRISK, Fit
+from ..core.fit import BRISK, MOST_WITH_FORM, Fit, FitWithForm
 from ..core.merging import merged_columns
 from .reflections import MILD, Attempt, attempts
 
@@ -73,6 +73,9 @@ class _Target:
         """The nonnegative matrix within this share of the tolerance that is nearest to X X^T."""
         return np.maximum(np.clip(X @ X.T, self.C - share * self.slack, self.C + share * self.slack), 0)
 
+    def fit(self, allowed: Array) -> Fit:
+        return Fit(self.C, allowed, self.budget, slack=_FOR_TARGET * self.slack)
+
     def root(self, rank: int) -> Array:
         """R with at most this many columns, and R R^T within the tolerance if alternating projections soon reach it."""
         M = self.C
@@ -112,7 +115,7 @@ def search(A: Matrix, tolerance: Scalar, seed: int, budget: Budget, most: int | 
         width = int(root.shape[1] * attempt.pick(_WIDTHS)) + (attempt.number // len(_WIDTHS) if is_wide else 0)
         idle_looks = _IDLE_LOOKS_BEFORE_FIT if fits_long else _IDLE_LOOKS + 2 * attempt.number
         X = yield from _reflected(target, root, int(min(width, widest)), idle_looks, attempt)
-        if n <= _FIT_ORDER and is_wide:
+        if n <= _FIT_ORDER and (is_wide or not fits_long):
             # A short fit gets a few times the effort of the reflections, and more with each attempt.
             ends = inf if fits_long else budget.effort + (budget.effort - start) * (3 + attempt.number)
             for finding in _fitted(target, X, widest, attempt.rng):
@@ -144,7 +147,7 @@ def _fitted(target: _Target, X: Array, widest: float, rng: np.random.Generator) 
     while len(errors) <= _IDLE_FITS or min(errors[-_IDLE_FITS:]) < _FIT_PROGRESS * min(errors[:-_IDLE_FITS]):
         errors.append(np.abs(X @ X.T - M).max())
         shaken = X + _SHAKE * errors[-1] * rng.random(X.shape)
-        X, error = yield from Fit(M, np.ones(X.shape, dtype=bool), target.budget).run(shaken, _FLOAT_ERROR, BRISK)
+        X, error = yield from target.fit(np.ones(X.shape, dtype=bool)).run(shaken, _FLOAT_ERROR, BRISK)
         if error < narrowed_at:
             narrowed_at = error / 10  # the next try waits for another digit
             yield from _narrowed(target, X, widest)
@@ -157,11 +160,16 @@ def _fitted(target: _Target, X: Array, widest: float, rng: np.random.Generator) 
                 return
 
 
-def _exchanged(X: Array, M: Array, budget: Budget) -> Array:
-    """The factor that is nearest to M on the directions of X, and on those at which X X^T falls most short of M."""
+def _excess(X: Array, M: Array) -> Array:
+    """The form that says by how much a new column would raise the error of X. Its largest entry is 1."""
     excess = X @ X.T - M
     form = excess + np.diag(excess.diagonal())  # the equations count an entry off the diagonal once, and a form twice
-    form /= np.abs(form).max() or 1
+    return form / (np.abs(form).max() or 1)
+
+
+def _exchanged(X: Array, M: Array, budget: Budget) -> Array:
+    """The factor that is nearest to M on the directions of X, and on those at which X X^T falls most short of M."""
+    form = _excess(X, M)
     new = [settled(form, x, budget)[1] for x in low_points(form, budget)]
     V = np.column_stack([X[:, X.max(axis=0) > _NEGLIGIBLE], *new])
     V /= np.linalg.norm(V, axis=0)
@@ -173,12 +181,18 @@ def _exchanged(X: Array, M: Array, budget: Budget) -> Array:
 def _narrowed(target: _Target, X: Array, widest: float) -> Iterator[Finding | None]:
     """Merge the copies of each vector, keep the longest columns, and fit those on their own pattern.
 
-    On the boundary that converges fast, where the fit of all the copies only creeps.
+    On the boundary, the fit of all the copies only creeps. This one converges fast, once it has the supporting form.
     """
+    W, patterns = _excess(X, target.nearest(X, _FOR_TARGET)), set()
     for radius in _RADII:
         Y = merged_columns(X, radius, target.budget)
         longest = np.argsort(-np.linalg.norm(Y, axis=0), kind="stable")
         Y = Y[:, longest[: int(min(widest, len(longest)))]]
-        if Y.size:
-            Y, _ = yield from Fit(np.maximum(target.C, 0), Y > 0, target.budget).run(Y, _FLOAT_ERROR, BRISK)
-            yield target.finding(Y)
+        if not Y.size or (pattern := (Y > 0).tobytes()) in patterns:
+            continue
+        patterns.add(pattern)
+        Y, error = yield from target.fit(Y > 0).run(Y, _FLOAT_ERROR, BRISK)
+        if error > _FLOAT_ERROR and W.any() and np.count_nonzero(Y) <= MOST_WITH_FORM:
+            Y, _ = yield from FitWithForm(target.C, Y > 0, target.budget, W).run(Y, _FLOAT_ERROR, BRISK)
+            Y, _ = yield from target.fit(Y > 0).run(Y, _FLOAT_ERROR, BRISK)
+        yield target.finding(Y)

@@ -19,7 +19,8 @@ from ...runtime.isolation import interruptible
 T = TypeVar("T")
 
 # A run that will succeed mostly does so in a few hundred rounds. Later ones get longer, for the cases that need it.
-_FIRST_ROUNDS, _MORE_ROUNDS = 400, 200
+_FIRST_ROUNDS, _MORE_ROUNDS = 300, 100
+_SLOW_RUN = 3  # times as many rounds, for a factor with zeros
 _UNPOLLED_RANK = 1200  # above this, one round takes so long that it runs in a child, which a deadline can end
 # Squaring a matrix squares its condition. Below these ratios of eigenvalues, that costs some digits, or all.
 _INEXACT, _SINGULAR = 1e-3, 1e-13
@@ -49,11 +50,13 @@ class Attempt:
     ) -> Iterator[Array]:
         """U with ``width`` columns and orthonormal rows, such that ``root`` U approaches the ``wanted`` set.
 
-        ``wanted`` maps a factor to a nearest one in that set. One U comes after every ``stride`` rounds.
+        ``wanted`` maps a factor to a nearest one in that set. One U comes after every ``stride`` rounds. A caller
+        that looks so seldom expects slow convergence, and gets a longer run.
         """
         n, rank = root.shape
         Z = np.abs(self.rng.standard_normal((n, width))) / np.sqrt(width)
-        for rounds in range(1, _FIRST_ROUNDS + _MORE_ROUNDS * self.number + 1):
+        length = (_FIRST_ROUNDS + _MORE_ROUNDS * self.number) * (_SLOW_RUN if stride > 1 else 1)
+        for rounds in range(1, length + 1):
             self._budget.spend(_round_cost(n, rank, width))
             X = wanted(Z)
             U = interruptible(partial(_orthonormal, root.T @ (2 * X - Z)), self._budget, quick=rank <= _UNPOLLED_RANK)
