@@ -5,7 +5,7 @@ length of the edge and the minimal vectors at its far end, or None if R is copos
 """
 
 from collections.abc import Sequence
-from functools import reduce
+from itertools import chain
 from math import gcd
 
 from .._sage import QQ, Scalar
@@ -15,6 +15,9 @@ from ..copositive.supports import ALL, BELOW, MINIMUM
 from ..runtime.budget import Budget
 
 Edge = tuple[Scalar, list[Point]]
+
+_FLOAT_BITS = 200  # of an entry, up to which a product of three stays well within the range of floats
+_MOST_POINTS = 400  # whose pairs are looked at: they only give a first guess, which must stay cheap
 
 
 def moved(P: Rows, d: int, R: Rows, u: Scalar) -> tuple[Rows, int]:
@@ -64,20 +67,22 @@ def _near_vectors(P: Rows, minimal: Sequence[Point], R: Rows, budget: Budget) ->
     """Among the sums and differences of minimal vectors, those of the least reach. Floats choose them."""
     import numpy as np
 
-    if max(abs(x) for rows in (P, R, minimal) for row in rows for x in row).bit_length() > 200:
+    if max(map(abs, chain(*P, *R, *minimal))).bit_length() > _FLOAT_BITS:
         return []
-    points = minimal[:: 1 + len(minimal) // 400]
+    points = minimal[:: 1 + len(minimal) // _MOST_POINTS]
     budget.spend(100 + len(points) ** 2 / 10)
     V = np.array(points, dtype=float)
-    on_P, on_R = V @ np.array(P, dtype=float) @ V.T, V @ np.array(R, dtype=float) @ V.T
-    level, diagonal = on_P[0, 0], np.diag(on_R)
+    on_P, on_R = V @ np.array((P, R), dtype=float) @ V.T
+    # Entry (s, i, j) is about v_i + v_j if s is 0, and v_i - v_j if it is 1. One array halves the calls of NumPy.
+    twice = np.array([[[2.0]], [[-2.0]]])
+    slopes = np.add.outer(on_R.diagonal(), on_R.diagonal()) + twice * on_R
+    allowed = slopes < -0.5  # they stand for integers
+    for column in V.T:
+        allowed[1] &= column[:, None] >= column
+    reaches = np.divide(on_P[0, 0] + twice * on_P, -slopes, out=np.full(slopes.shape, np.inf), where=allowed)
     near = []
-    dominates = reduce(np.logical_and, (column[:, None] >= column for column in V.T))
-    for sign, allowed in ((1, True), (-1, dominates)):
-        slopes = diagonal[:, None] + diagonal + 2 * sign * on_R
-        with np.errstate(all="ignore"):
-            reaches = np.where(allowed & (slopes < -0.5), (level + 2 * sign * on_P) / -slopes, np.inf)
-        i, j = np.unravel_index(np.argmin(reaches), reaches.shape)
+    for sign, best in zip((1, -1), reaches.reshape(2, -1).argmin(axis=1).tolist()):
+        i, j = divmod(best, len(points))
         v = tuple(x + sign * y for x, y in zip(points[i], points[j]))
         if min(v) >= 0 and evaluate(R, v) < 0:
             near.append(v)

@@ -67,9 +67,11 @@ def _least_rows(Q: Rows, budget: Budget) -> list[Choices]:
     for _ in Q:
         by_row: dict[tuple[int, ...], Choices] = {}
         for cells in states:
-            for index in budget.metered(cells[0], effort.entries(len(Q))):
+            budget.spend(effort.entries(len(cells[0]) * len(Q)))
+            least = min([Q[index][index] for index in cells[0]])  # a row starts with its diagonal entry
+            for index in [index for index in cells[0] if Q[index][index] == least]:
                 finer = _refined(cells, index, Q[index])
-                row = (Q[index][index], *(Q[index][j] for cell in finer for j in cell))
+                row = (least, *[Q[index][j] for cell in finer for j in cell])
                 by_row.setdefault(row, {}).setdefault(finer, []).append((index, cells))
         states = by_row[min(by_row)]
         found.append(states)
@@ -80,8 +82,11 @@ def _refined(cells: Cells, index: int, row: list[int]) -> Cells:
     """The cells without the index, each split by the entries of its row, the least first."""
     finer = []
     for cell in cells:
-        others = sorted((j for j in cell if j != index), key=row.__getitem__)
-        finer += [tuple(group) for _, group in groupby(others, key=row.__getitem__)]
+        if len(cell) > 1:
+            others = sorted([j for j in cell if j != index], key=row.__getitem__)
+            finer += [tuple(group) for _, group in groupby(others, key=row.__getitem__)]
+        elif cell != (index,):
+            finer.append(cell)
     return tuple(finer)
 
 
