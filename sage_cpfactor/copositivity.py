@@ -118,6 +118,46 @@ def standard_quadratic_minimum(
         return (*answer, CopositivityProof._unchecked(shifted, steps)) if certificate else answer
 
 
+def is_semidefinite_plus_nonnegative(
+    B: Any, certificate: bool = False, *, timeout: float | None = None, progress: bool | None = None
+) -> Any:
+    """Whether B = P + N, with P semidefinite and N nonnegative. Then B is copositive, and up to order 4 only then.
+
+    INPUT:
+
+    - ``B`` -- a symmetric matrix
+    - ``certificate`` -- (default: ``False``) return ``(True, (P, N))``, or ``(False, X)`` with an X that is both
+      semidefinite and nonnegative, and has <B,X> < 0
+    - ``timeout``, ``progress`` -- as for :func:`is_completely_positive`
+
+    Either answer is checked exactly. On the boundary of this cone, the call may raise ``Undecided``.
+
+    EXAMPLES::
+
+        >>> from sage_cpfactor import examples
+        >>> is_semidefinite_plus_nonnegative(examples.horn())
+        False
+        >>> verdict, (P, N) = is_semidefinite_plus_nonnegative([[1, -1, 3], [-1, 1, 0], [3, 0, 1]], certificate=True)
+        >>> N
+        [0 0 3]
+        [0 0 0]
+        [3 0 1]
+    """
+    from .copositive.decomposition import decomposed  # which loads NumPy
+
+    with Budget(timeout, progress) as budget:
+        B = symmetric_matrix(B, budget)
+
+        def solve() -> tuple[bool, Any]:
+            exact = in_number_field(B)
+            verdict, M = decomposed(exact, budget)
+            parts = (frozen(over(B.base_ring(), exact - M)), frozen(over(B.base_ring(), M))) if verdict else frozen(M)
+            return verdict, parts
+
+        verdict, proof = on_matrix(B, solve, budget)
+        return (verdict, proof) if certificate else verdict
+
+
 def minimal_zeros(B: Any, *, timeout: float | None = None, progress: bool | None = None) -> list[Vector]:
     """The x >= 0 with B[x] = 0 whose support holds that of no other zero: one on each ray, sorted.
 

@@ -19,6 +19,7 @@ from sage_cpfactor import (
     examples,
     is_completely_positive,
     is_copositive,
+    is_semidefinite_plus_nonnegative,
     minimal_zeros,
     standard_quadratic_minimum,
 )
@@ -74,6 +75,8 @@ def questions():
         "zeros of a minorant": (lambda: len(minimal_zeros(smooth)), 1),
         "minimum on the simplex": (lambda: standard_quadratic_minimum(smooth.apply_map(lambda x: x + 3))[0], 3),
         "copositive minimum": (lambda: len(copositive_minimum(lattice)[1]), 17 * 18 // 2),
+        "Horn's does not split": (partial(is_semidefinite_plus_nonnegative, examples.horn()), False),
+        "a sum splits": (partial(is_semidefinite_plus_nonnegative, examples.horn() + QQ("1/3")), True),
         "irrational zero": (partial(is_copositive, AA(2).sqrt() * lattice_with_zero(18), strict=True), False),
     }
     for name, B in (("minorant", smooth), ("elimination", hidden), ("colouring", cliques)):
