@@ -52,6 +52,7 @@ def displayable(picture: Any, options: Options) -> Any:
         picture._extra_kwds.update(shown)
     else:  # an array of graphics has no place of its own for options, and ours have no legend
         picture.save = partial(picture.save, **shown)
+        picture._rich_repr_ = partial(picture._rich_repr_, **shown)
     picture._repr_png_ = partial(_png, picture)
     picture._repr_svg_ = _no_svg
     return picture
