@@ -6,12 +6,13 @@ from typing import Any
 
 from ._sage import QQ, Matrix, Scalar
 from .decide import ALGORITHMS, decide
-from .reading.values import symmetric_matrix
+from .errors import warn_caller
+from .reading.values import RoundedInputWarning, symmetric_matrix
 from .runtime.budget import Budget
 from .runtime.options import choice, count
 from .runtime.parallel import Job, attempt, run_all
 from .runtime.signals import unshielded_items
-from .tolerance import exact_tolerance
+from .tolerance import exact_tolerance, rounding_advice
 
 
 def certify(algorithm: str, seed: int, tolerance: Scalar, A: Matrix, budget: Budget) -> Any:
@@ -69,8 +70,14 @@ def decide_many(
         >>> [type(entry).__name__ for entry in decide_many([[[1]], [[-1]], [[1, 2]]])]
         ['CPFactorization', 'SeparatingWitness', 'ValueError']
     """
-    job = partial(certify, choice(algorithm, "algorithm", ALGORITHMS), count(seed, "seed"), exact_tolerance(tolerance))
-    convert = partial(symmetric_matrix, warn=(lambda message: None) if exact_tolerance(tolerance) else None)
+    near = exact_tolerance(tolerance)
+    job = partial(certify, choice(algorithm, "algorithm", ALGORITHMS), count(seed, "seed"), near)
+
+    def warn(note: str, averaged: bool) -> None:
+        if (advice := rounding_advice(note, averaged, near)) is not None:
+            warn_caller(advice, RoundedInputWarning)
+
+    convert = partial(symmetric_matrix, warn=warn)
     exact = (attempt(convert, A, timeout) for A in unshielded_items(matrices))
     with Budget(None, progress) as budget:
         results = dict(as_they_finish(job, exact, executor, timeout, progress, budget))

@@ -13,7 +13,7 @@ from .reading.values import RoundedInputWarning, symmetric_matrix
 from .runtime.budget import Budget
 from .runtime.options import choice, count
 from .search.verdict import Answer, decided
-from .tolerance import decided_within, doubt_about, exact_tolerance
+from .tolerance import decided_within, doubt_about, exact_tolerance, rounding_advice
 
 ALGORITHMS = ("auto", "simplex", "projection", "interior")
 
@@ -115,28 +115,36 @@ def cp_rank_bounds(
     """
     with Budget(timeout, progress) as budget:
         ask = partial(bounds.best_bounds, modest=timeout is None, seed=count(seed, "seed"), budget=budget)
-        verdict, proof = _answer(A, 0, ask, budget, counts_terms=True)
+        verdict, proof = _answer(A, None, ask, budget, counts_terms=True)
         if not verdict:
             raise NotCompletelyPositive(proof)
         return (proof.bounds(), proof) if certificate else proof.bounds()
 
 
 def _answer(
-    value: Any, tolerance: Scalar, ask: Callable[[Matrix], tuple[bool, Any]], budget: Budget, counts_terms: bool = False
+    value: Any, tolerance: Scalar | None, ask: Callable[[Matrix], Answer], budget: Budget, counts_terms: bool = False
 ) -> tuple[bool, Any]:
-    """Ask about a user's value, with at most one warning that it was rounded."""
-    notes: list[str] = []
-    A = symmetric_matrix(value, budget, warn=notes.append)
-    if counts_terms and not tolerance and (doubt := bounds.doubt_about_rank(A)) is not None:
-        notes[:] = [doubt]
+    """Ask about a user's value. The tolerance is None if the call has no such option.
+
+    There is at most one warning that the value was rounded: the most specific, which is the last.
+    """
+    notes: list[str | None] = []
+
+    def warn(note: str, averaged: bool) -> None:
+        notes.append(note if tolerance is None else rounding_advice(note, averaged, tolerance))
+
+    A = symmetric_matrix(value, budget, warn=warn)
+    if counts_terms and not tolerance:
+        notes.append(bounds.doubt_about_rank(A))
     try:
         verdict, certificate = ask(A)
         if not tolerance and (doubt := doubt_about(certificate, A, budget)) is not None:
-            notes[:] = [doubt.format("tolerance=")]
+            option = "is_completely_positive with tolerance=" if tolerance is None else "tolerance="
+            notes.append(doubt.format(option))
         return verdict, certificate
     finally:
-        if notes and (not tolerance or "averaged" in notes[0]):
-            warn_caller(notes[0], RoundedInputWarning)
+        if said := [note for note in notes if note]:
+            warn_caller(said[-1], RoundedInputWarning)
 
 
 def factorization(A: Matrix, algorithm: str, seed: int, budget: Budget) -> CPFactorization:

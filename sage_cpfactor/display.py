@@ -23,16 +23,26 @@ def plural(number: int, noun: str) -> str:
 
 
 def brief(value: Scalar) -> str:
-    """A number for a message: exact if that is short, and otherwise with its middle left out."""
+    """A number or a text for a message. A long fraction is rounded, and anything else that is long loses its middle.
+
+    EXAMPLES::
+
+        >>> brief(QQ(-2) / 3**200), brief(ZZ(3) ** 200)
+        ('about -7.52972389920e-96', '26561398887587476933...02182994384699044001')
+    """
     text = str(value)
-    return text if len(text) <= 50 else f"{text[:20]}...{text[-20:]}"
+    if len(text) <= 50:
+        return text
+    if isinstance(value, type(QQ.one())) and value not in ZZ:
+        return f"about {approximately(value):.11e}"
+    return f"{text[:20]}...{text[-20:]}"
 
 
 def short(x: Scalar) -> str:
     """A positive rational, exactly: as 5e-9 where that is shorter than its fraction."""
     places = max(x.denominator().valuation(2), x.denominator().valuation(5))
     digits = x * ZZ(10) ** places
-    return min(brief(x), f"{brief(digits)}e-{places}", key=len) if digits in ZZ else brief(x)
+    return min(str(x), f"{brief(digits)}e-{places}", key=len) if digits in ZZ else brief(x)
 
 
 def approximately(x: Any) -> Scalar:

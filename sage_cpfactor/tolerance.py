@@ -36,6 +36,13 @@ def exact_tolerance(value: Any) -> Scalar:
     return tolerance
 
 
+def rounding_advice(note: str, averaged: bool, tolerance: Scalar) -> str | None:
+    """What a call that takes a tolerance says of rounded input. With one, only an averaged matrix is worth a word."""
+    if tolerance:
+        return note if averaged else None
+    return f"{note}. Or pass tolerance=, to ask about all matrices that close"
+
+
 def decided_within(
     A: Matrix, tolerance: Scalar, algorithm: str, seed: int, budget: Budget, most: int | None = None
 ) -> Answer:

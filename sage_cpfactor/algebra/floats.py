@@ -1,15 +1,15 @@
 """Exact matrices as floats, for the searches that propose. Importing this module imports NumPy."""
 
 import sys
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..runtime.budget import Budget
-from ..runtime.signals import in_main_thread
 
 Array = Any
 
@@ -18,15 +18,23 @@ _MACHINE_BITS = 62  # of an integer that NumPy can shift and add
 _THREADS_EFFORT = 3e4  # a call of less effort does not repay looking for the libraries
 _ITERATIONS_PER_COLUMN = 30  # ten times SciPy's default, which degenerate problems exceed
 
+_blas_lock = threading.RLock()
 
-def one_thread(effort: float) -> AbstractContextManager[Any]:
+
+@contextmanager
+def one_thread(effort: float) -> Iterator[None]:
     """Keep BLAS to one thread. At these sizes more gain nothing, and they stall when another core is busy.
 
-    Two threads of Python would undo each other's setting, so only the main one makes it.
+    The setting belongs to the whole process, so one thread at a time makes it and puts it back. The others share in it.
     """
-    if effort < _THREADS_EFFORT or not in_main_thread():
-        return nullcontext()
-    return _libraries("scipy.linalg" in sys.modules).limit(limits=1, user_api="blas")
+    if effort < _THREADS_EFFORT or not _blas_lock.acquire(blocking=False):
+        yield
+        return
+    try:
+        with _libraries("scipy.linalg" in sys.modules).limit(limits=1, user_api="blas"):
+            yield
+    finally:
+        _blas_lock.release()
 
 
 @cache

@@ -10,7 +10,7 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from .._sage import Matrix, Scalar
-from ..display import approximately, brief, four_digits, plural, short
+from ..display import approximately, four_digits, plural, short
 
 SHOWN_TERMS = 30
 SHOWN_ORDER = 20
@@ -168,7 +168,7 @@ def factorization(F: Any, *, in_full: bool) -> str:
 def witness(found: Any, *, in_full: bool) -> str:
     n, value = found.matrix().nrows(), found.value()
     is_whole = in_full or len(str(value)) <= 30
-    stated = f"= {brief(value)}" if is_whole else f"~ {four_digits(value)}"
+    stated = f"= {value}" if is_whole else f"~ {four_digits(value)}"
     title = f"Separating witness of order {n}{_origin(found)}: a copositive W with <W, A> {stated}"
     if found.tolerance():
         title += f", which stays negative if each entry of A changes by up to {short(found.tolerance())}"

@@ -42,9 +42,9 @@ def rank(options: Namespace) -> int:
     except NotCompletelyPositive as error:
         proof, document = error.witness, {"verdict": "not completely positive"}
         text = f"not completely positive, so it has no cp-rank\n{proof}"
-    show(options, document | {"certificate": proof._document()} if options.json else document, text)
-    if output is not None:
+    if output is not None:  # before printing, which ends the process if nobody reads on
         proof.save(output)
+    show(options, document | {"certificate": proof._document()} if options.json else document, text)
     return DECIDED
 
 

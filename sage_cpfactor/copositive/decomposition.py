@@ -10,7 +10,7 @@ from math import ceil
 import numpy as np
 
 from .._sage import QQ, Matrix
-from ..algebra.floats import Array
+from ..algebra.floats import Array, one_thread
 from ..algebra.matrices import Rows, cleared, components, dot, from_rows
 from ..algebra.semidefinite import negative_vector
 from ..checks.copositivity import first_case, require
@@ -38,7 +38,7 @@ def decomposed(B: Matrix, budget: Budget) -> Answer:
             continue
         budget.report("semidefinite plus nonnegative", f"a part of order {len(part)}")
         answer = None
-        with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError, OverflowError):
+        with one_thread(len(part) ** 4), np.errstate(all="ignore"), suppress(np.linalg.LinAlgError, OverflowError):
             answer = _on_part(B[part, part], budget)
         if answer is None:
             undecided = True  # another part may still have a witness

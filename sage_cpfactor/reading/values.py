@@ -3,7 +3,6 @@
 import numbers
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from decimal import Decimal
-from functools import partial
 from itertools import islice
 from os import PathLike
 from typing import Any, NamedTuple
@@ -90,9 +89,14 @@ def _placed(convert: Callable[[Any, bool], Any], value: Any, limited: bool, plac
         raise refusal.at(place(*at), value) from None
 
 
-def symmetric_matrix(
-    value: Any, budget: Budget | None = None, *, limited: bool = True, warn: Callable[[str], None] | None = None
-) -> Matrix:
+Warn = Callable[[str, bool], None]  # takes the words, and whether the matrix was averaged with its transpose
+
+
+def _warn(note: str, averaged: bool) -> None:
+    warn_caller(note, RoundedInputWarning)
+
+
+def symmetric_matrix(value: Any, budget: Budget | None = None, *, limited: bool = True, warn: Warn = _warn) -> Matrix:
     """Return an immutable dense copy of ``value`` over ``QQ``, or over a real field if an entry is irrational.
 
     With ``limited=False`` the entries may have any number of digits. ``warn`` takes the place of a warning.
@@ -133,7 +137,7 @@ def symmetric_matrix(
         finish, budget, quick=not entries.slow or in_helper() or is_quick(entries.slow.values())
     )
     if entries.rounding:
-        (warn or partial(warn_caller, category=RoundedInputWarning))(rounding_note(entries.rounding, averaged))
+        warn(rounding_note(entries.rounding, averaged), averaged)
     if entries.has_decimals:
         mark_decimal(A, entries.places, entries.rounding.bits if entries.rounding else 53)
     return frozen(A)
@@ -184,7 +188,7 @@ def rounding_note(rounding: Rounding, averaged: bool) -> str:
     asymmetry = "the matrix is symmetric only up to rounding, and was averaged with its transpose; " * averaged
     return (
         f"{rounding.place} is {brief(rounding.numeral)}, which was probably rounded; {asymmetry}"
-        "the verdict is about the rounded matrix. Give exact entries, such as 1/3, or a tolerance, to avoid this"
+        "the verdict is about the rounded matrix. Give exact entries, such as 1/3, to avoid this"
     )
 
 

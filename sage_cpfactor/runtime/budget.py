@@ -4,9 +4,11 @@ import math
 import mmap
 import os
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from typing import Any, TypeVar
 
 from ..errors import Undecided
@@ -39,6 +41,18 @@ def _memory_cap() -> float:
 def _in_notebook() -> bool:
     ipython = sys.modules.get("IPython")
     return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+
+
+@cache
+def _display_class() -> Any:
+    """tqdm as a guest. Its own lock would fix the host's start method for processes, and its monitor leave a thread."""
+    from tqdm import tqdm
+
+    class Display(tqdm):
+        monitor_interval = 0
+
+    Display.set_lock(threading.RLock())
+    return Display
 
 
 class Budget:
@@ -205,7 +219,5 @@ class Budget:
         if not self._progress:
             return
         if self._display is None:
-            from tqdm import tqdm
-
-            self._display = tqdm(bar_format="{desc}", leave=False, dynamic_ncols=True)
+            self._display = _display_class()(bar_format="{desc}", leave=False, dynamic_ncols=True)
         self._display.set_description_str(f"[{now - self._start:.0f} s] {self._summary() or 'working'}")

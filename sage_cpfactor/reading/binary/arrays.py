@@ -15,12 +15,15 @@ _PICKLED = "this array holds Python objects, and unpickling them could run code:
 
 
 def _reading(array: Any) -> Reading:
-    notes: list[str] = []
+    notes: list[tuple[str, bool]] = []
     try:
-        A = symmetric_matrix(array, warn=notes.append)
+        A = symmetric_matrix(array, warn=lambda note, averaged: notes.append((note, averaged)))
     except TypeError as error:
         raise ValueError(str(error)) from None
-    return Reading(A, notes[0].__str__, averaged=bool((array != array.T).sum())) if notes else Reading(A)
+    if not notes:
+        return Reading(A)
+    note, averaged = notes[0]
+    return Reading(A, lambda: note, averaged=averaged)
 
 
 def _is_square(shape: tuple[int, ...]) -> bool:
