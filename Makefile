@@ -44,7 +44,7 @@ lab: .venv/installed
 
 # Run the notebooks, and store their outputs.
 notebooks: .venv/installed
-	$(IN_VENV) jupyter execute --inplace --NbClientApp.log_level=30 --NotebookClient.record_timing=False notebooks/*.ipynb
+	$(IN_VENV) python tests/notebook_runs.py notebooks/*.ipynb
 
 lint: .venv/installed
 	.venv/bin/ruff check .

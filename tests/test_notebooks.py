@@ -1,14 +1,18 @@
-"""The notebooks run from top to bottom, on a plain Python kernel and on SageMath's, and kernels can be interrupted."""
+"""The notebooks run on Sage's kernel. That and Python's show pictures, and can be interrupted."""
 
 import importlib.util
+import io
 import json
+import re
 import sys
+from base64 import b64decode
 from pathlib import Path
 
 import nbformat
 import pytest
 from jupyter_client.manager import start_new_kernel
-from nbclient import NotebookClient
+from matplotlib.image import imread
+from notebook_runs import executed
 
 NOTEBOOKS = sorted((Path(__file__).parent.parent / "notebooks").glob("*.ipynb"))
 MODULES = {"python": "ipykernel_launcher", "sage": "sage.repl.ipython_kernel"}
@@ -18,7 +22,7 @@ MODULES = {"python": "ipykernel_launcher", "sage": "sage.repl.ipython_kernel"}
 def kernel(request, tmp_path, monkeypatch):
     """The name of a kernel that runs on this very Python."""
     if request.param == "sage" and importlib.util.find_spec("sage.all") is None:
-        pytest.skip("the SageMath kernel needs a full Sage: see `make test-sage`")
+        pytest.skip("the SageMath kernel needs the whole of Sage")
     folder = tmp_path / "kernels" / "under_test"
     folder.mkdir(parents=True)
     command = [sys.executable, "-m", MODULES[request.param], "-f", "{connection_file}"]
@@ -27,20 +31,39 @@ def kernel(request, tmp_path, monkeypatch):
     return folder.name
 
 
+def outputs(notebook):
+    return [output for cell in notebook.cells for output in cell.get("outputs", [])]
+
+
 def pictures(notebook):
-    return sum("image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", []))
+    return [output.data["image/png"] for output in outputs(notebook) if "image/png" in output.get("data", {})]
 
 
+def complaints(notebook):
+    """Errors and warnings. Within a slider's function, an error does not stop the notebook."""
+    return [output for output in outputs(notebook) if output.output_type == "error" or output.get("name") == "stderr"]
+
+
+@pytest.mark.parametrize("kernel", ["sage"], indirect=True)
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_notebook_runs_and_draws_what_it_has_stored(path, kernel):
-    stored = nbformat.read(path, 4)
+    stored, fresh = nbformat.read(path, 4), executed(nbformat.read(path, 4), kernel)
+    assert stored.metadata.kernelspec.name == "sagemath" and complaints(stored) == complaints(fresh) == []
     assert all(cell.execution_count for cell in stored.cells if cell.cell_type == "code")
-    client = NotebookClient(nbformat.read(path, 4), kernel_name=kernel, timeout=300, store_widget_state=False)
-    # Debian's ipywidgets is too old for nbclient to imitate, so the slider's picture counts as one more output.
-    client.comm_open_handlers.clear()
-    fresh = client.execute()
-    assert pictures(fresh) == pictures(stored) + sum("@interact" in cell.source for cell in stored.cells)
-    assert not [output for cell in fresh.cells for output in cell.get("outputs", []) if output.get("name") == "stderr"]
+    assert len(pictures(fresh)) == len(pictures(stored)) > 0
+
+
+def test_the_tour_leads_to_every_notebook_and_no_link_is_dead():
+    links = {path: set(re.findall(r"\]\((\w+\.ipynb)\)", path.read_text())) for path in NOTEBOOKS}
+    names = {path.name for path in NOTEBOOKS}
+    assert links[NOTEBOOKS[0]] | {NOTEBOOKS[0].name} == names and set().union(*links.values()) <= names
+
+
+def test_a_kernel_shows_an_array_of_graphics_with_its_options(kernel):
+    cell = nbformat.v4.new_code_cell("from sage_cpfactor import *; NeighbourWalker([[1]]).plot(figsize=(8, 2))")
+    (picture,) = pictures(executed(nbformat.v4.new_notebook(cells=[cell]), kernel))
+    height, width, _ = imread(io.BytesIO(b64decode(picture))).shape
+    assert width / height == pytest.approx(4, rel=0.1)
 
 
 def test_a_kernel_shows_progress_and_can_be_interrupted(kernel):
