@@ -61,9 +61,12 @@ def decide_many(
 
     INPUT:
 
-    - ``executor`` -- a ``concurrent.futures`` executor or a Dask ``Client``; by default this process does the work
-    - ``timeout`` -- in seconds, for each matrix
-    - ``tolerance``, ``algorithm``, ``seed``, ``progress`` -- as for :func:`is_completely_positive`
+    - ``executor`` -- (default: ``None``) a ``concurrent.futures`` executor or a Dask ``Client``, or ``None`` to do the
+      work in this process
+    - ``timeout`` -- (default: ``None``) in seconds, for each matrix
+    - ``tolerance``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
+    - ``algorithm`` -- (default: ``'auto'``) as for :func:`is_completely_positive`
+    - ``seed`` -- (default: 0) as for :func:`is_completely_positive`
 
     EXAMPLES::
 

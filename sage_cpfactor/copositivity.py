@@ -32,10 +32,12 @@ def is_copositive(
     INPUT:
 
     - ``B`` -- a symmetric matrix
-    - ``strict`` -- ask instead whether B[x] > 0 for all nonzero x >= 0
-    - ``certificate`` -- return a pair: the verdict, and a violating integer vector or ``None`` if there is none
-    - ``algorithm`` -- ``"supports"``, or ``"gaddum"`` for the paper's test on a rational matrix
-    - ``timeout``, ``progress`` -- as for :func:`is_completely_positive`
+    - ``strict`` -- (default: ``False``) ask instead whether B[x] > 0 for all nonzero x >= 0
+    - ``certificate`` -- (default: ``False``) return a pair: the verdict, and a violating integer vector or ``None`` if
+      there is none
+    - ``algorithm`` -- (default: ``'supports'``) ``'supports'``, or ``'gaddum'`` for the paper's test on a rational
+      matrix
+    - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
 
     EXAMPLES::
 
@@ -61,7 +63,13 @@ def copositivity_proof(
 ) -> CopositivityProof:
     """A verified proof that B is copositive. If it is not, raises ``NotCopositive``, with a violating ``.vector``.
 
-    The options are those of :func:`is_copositive`. A proof that is too large to keep raises ``Undecided``.
+    A proof that is too large to keep raises ``Undecided``.
+
+    INPUT:
+
+    - ``B`` -- a symmetric matrix
+    - ``strict`` -- (default: ``False``) prove that B[x] > 0 for all nonzero x >= 0
+    - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
 
     EXAMPLES::
 
@@ -94,7 +102,12 @@ def standard_quadratic_minimum(
 ) -> tuple[Any, ...]:
     """The exact minimum of Q[x] over the x >= 0 whose entries add up to 1, and a point x that attains it.
 
-    With ``certificate``, a third item is the ``CopositivityProof`` for Q - value J, which shows that no x does better.
+    INPUT:
+
+    - ``Q`` -- a symmetric matrix
+    - ``certificate`` -- (default: ``False``) return as a third item the ``CopositivityProof`` for Q - value J, which
+      shows that no x does better
+    - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
 
     EXAMPLES::
 
@@ -128,7 +141,7 @@ def is_semidefinite_plus_nonnegative(
     - ``B`` -- a symmetric matrix
     - ``certificate`` -- (default: ``False``) return ``(True, (P, N))``, or ``(False, X)`` with an X that is both
       semidefinite and nonnegative, and has <B,X> < 0
-    - ``timeout``, ``progress`` -- as for :func:`is_completely_positive`
+    - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
 
     Either answer is checked exactly. On the boundary of this cone, the call may raise ``Undecided``.
 
@@ -163,6 +176,10 @@ def minimal_zeros(B: Any, *, timeout: float | None = None, progress: bool | None
 
     They are primitive integer vectors where they can be, as they all are for rational B. The others end in 1. Every
     zero of B is a sum of multiples of these. Raises ``NotCopositive`` unless B is copositive.
+
+    INPUT:
+
+    - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
 
     EXAMPLES::
 
@@ -215,8 +232,9 @@ def copositive_minimum(
     INPUT:
 
     - ``B`` -- a strictly copositive matrix; any other raises ``NotCopositive``
-    - ``algorithm`` -- ``"supports"``, or ``"partition"`` for the paper's method on a rational matrix
-    - ``timeout``, ``progress`` -- as for :func:`is_completely_positive`
+    - ``algorithm`` -- (default: ``'supports'``) ``'supports'``, or ``'partition'`` for the paper's method on a rational
+      matrix
+    - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
 
     EXAMPLES::
 
@@ -238,7 +256,12 @@ def short_vectors(
 ) -> list[Vector]:
     """The sorted list of all nonzero integer v >= 0 with B[v] <= ``bound``.
 
-    B must be strictly copositive. The options are those of :func:`copositive_minimum`.
+    INPUT:
+
+    - ``B`` -- a strictly copositive matrix
+    - ``bound`` -- a number
+    - ``algorithm`` -- (default: ``'supports'``) as for :func:`copositive_minimum`
+    - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
 
     EXAMPLES::
 

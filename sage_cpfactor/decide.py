@@ -34,20 +34,24 @@ def is_completely_positive(
     INPUT:
 
     - ``A`` -- a symmetric matrix: a Sage, NumPy, SciPy or SymPy one, or a list of rows
-    - ``certificate`` -- return a pair: the verdict, and a verified ``CPFactorization`` or ``SeparatingWitness``
-    - ``tolerance`` -- ask instead whether some matrix whose entries are within this of A's is completely positive.
-      Both answers stay exact: a factorization of one such matrix, or a witness against them all.
-    - ``algorithm`` -- one of
+    - ``certificate`` -- (default: ``False``) return a pair: the verdict, and a verified ``CPFactorization`` or
+      ``SeparatingWitness``
+    - ``tolerance`` -- (default: ``None``) ask instead whether some matrix whose entries are within this of A's is
+      completely positive. Both answers stay exact: a factorization of one such matrix, or a witness against them all.
+    - ``algorithm`` -- (default: ``'auto'``) one of
 
-      - ``"auto"``: exact screens, and then all of the following in turns
-      - ``"simplex"``: the paper's walk, with no shortcut before it
-      - ``"projection"``: column generation
-      - ``"interior"``: rounding of a numerical factorization, which can only say yes
+      - ``'auto'``: exact screens, and then all of the following in turns
+      - ``'simplex'``: the paper's walk, with no shortcut before it
+      - ``'projection'``: column generation
+      - ``'interior'``: rounding of a numerical factorization, which can only say yes
 
-    - ``seed`` -- the same matrix and seed give the same certificate
-    - ``timeout`` -- in seconds; ``max_steps`` -- steps of the walk and rounds of the other searches, together.
-      Past either one, this raises ``Undecided``. Without them it may never end.
-    - ``progress`` -- whether to show progress after two seconds; by default, in terminals and notebooks
+    - ``seed`` -- (default: 0) the same matrix and seed give the same certificate
+    - ``timeout`` -- (default: ``None``) the seconds after which this raises ``Undecided``. With no limit, it may never
+      end.
+    - ``max_steps`` -- (default: ``None``) the same limit, in steps of the walk and rounds of the other searches
+      together
+    - ``progress`` -- (default: ``None``) whether to show progress after two seconds. ``None`` does so in terminals and
+      notebooks.
 
     EXAMPLES::
 
@@ -77,9 +81,17 @@ def cp_factorization(
 ) -> CPFactorization:
     """A verified factorization of A. If there is none, raises ``NotCompletelyPositive``, with a ``.witness``.
 
-    It is the one found that is shortest to print. With ``terms``, it has at most that many, however long its numbers
-    are, and ``ValueError`` says that a lower bound on the cp-rank rules that out. The other options are those of
-    :func:`is_completely_positive`.
+    It is the one found that is shortest to print.
+
+    INPUT:
+
+    - ``A`` -- a symmetric matrix
+    - ``terms`` -- (default: ``None``) find one with at most so many terms instead, however long its numbers are.
+      ``ValueError`` says that a lower bound on the cp-rank rules that out.
+    - ``tolerance``, ``timeout``, ``max_steps``, ``progress`` -- (default: ``None``) as for
+      :func:`is_completely_positive`
+    - ``algorithm`` -- (default: ``'auto'``) as for :func:`is_completely_positive`
+    - ``seed`` -- (default: 0) as for :func:`is_completely_positive`
 
     EXAMPLES::
 
@@ -104,8 +116,14 @@ def cp_rank_bounds(
     """Proved bounds (lower, upper) on the cp-rank: the least number of v v^T, with real v >= 0, that add up to A.
 
     The search stops when they meet, or after a modest effort, which ``timeout`` replaces. It raises ``Undecided`` only
-    if it has found no factorization by then, and ``NotCompletelyPositive`` if there is none. With ``certificate``,
-    return a pair: the bounds, and their proof.
+    if it has found no factorization by then, and ``NotCompletelyPositive`` if there is none.
+
+    INPUT:
+
+    - ``A`` -- a symmetric matrix
+    - ``certificate`` -- (default: ``False``) return a pair: the bounds, and their ``CPRankProof``
+    - ``seed`` -- (default: 0) as for :func:`is_completely_positive`
+    - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
 
     EXAMPLES::
 

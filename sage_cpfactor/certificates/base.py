@@ -44,7 +44,12 @@ class Certificate(Sealed, Displayed):
         return self._method
 
     def verify(self, *, timeout: float | None = None, progress: bool | None = None) -> bool:
-        """Check the proof again from its data, in exact arithmetic."""
+        """Check the proof again from its data, in exact arithmetic.
+
+        INPUT:
+
+        - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
+        """
         with Budget(timeout, progress) as budget:
             return self._find_flaw(budget) is None
 

@@ -110,7 +110,12 @@ class CopositivityProof(Certificate):
         return ", ".join(sorted(used)) or "signs"
 
     def cases(self, limit: int = 30, *, timeout: float | None = None, progress: bool | None = None) -> "Cases":
-        """A table of the cases into which this proof splits, to be looked at. It has at most ``limit`` lines.
+        """A table of the cases into which this proof splits, to be looked at.
+
+        INPUT:
+
+        - ``limit`` -- (default: 30) the most lines of the table
+        - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
 
         EXAMPLES::
 

@@ -28,6 +28,12 @@ class CPFactorization(Certificate):
 
     Raises ``InvalidCertificate`` unless the terms add up to A.
 
+    INPUT:
+
+    - ``A`` -- a symmetric matrix
+    - ``coefficients`` -- the numbers c
+    - ``vectors`` -- the vectors v, in the same order
+
     EXAMPLES::
 
         >>> F = CPFactorization([[2, 1], [1, 1]], [1, 1], [(1, 0), (1, 1)]); F
@@ -173,6 +179,10 @@ class CPFactorization(Certificate):
         Each coefficient is written as a sum of at most four squares, so F has at most four columns for each term,
         and one where the coefficient is a square.
 
+        INPUT:
+
+        - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
+
         EXAMPLES::
 
             >>> CPFactorization([[5, 5], [5, 5]], [5], [(1, 1)]).factor()
@@ -191,6 +201,10 @@ class CPFactorization(Certificate):
 
     def cp_rank_bounds(self, *, timeout: float | None = None, progress: bool | None = None) -> tuple[Scalar, Scalar]:
         """A proved lower bound on the cp-rank of A, from its rank and its graph, and the number of terms here.
+
+        INPUT:
+
+        - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
 
         EXAMPLES::
 

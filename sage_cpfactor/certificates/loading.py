@@ -67,6 +67,10 @@ def load_certificate(path: Any, *, timeout: float | None = None, progress: bool 
     """Read a certificate of any kind that ``save`` wrote, and verify it.
 
     Raises ``InvalidCertificate`` if it is no proof, and a plain ``ValueError`` if the file is not a certificate.
+
+    INPUT:
+
+    - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
     """
     data = Path(path).expanduser().read_bytes()
     with Budget(timeout, progress) as budget:

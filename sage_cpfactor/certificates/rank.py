@@ -76,7 +76,12 @@ class CPRankProof(Certificate):
         return frozen(W)
 
     def minimal_zeros(self, *, timeout: float | None = None, progress: bool | None = None) -> list[Vector]:
-        """The sorted minimal zeros of the :meth:`copositive_matrix`. A factorization's vectors are in their cone."""
+        """The sorted minimal zeros of the :meth:`copositive_matrix`. A factorization's vectors are in their cone.
+
+        INPUT:
+
+        - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
+        """
         n, parts = self._A.nrows(), self._parts_by_zeros()
         outside = set(range(n)).difference(*(part["indices"] for part in parts))
         zeros = [spread([1], [i], n) for i in outside]

@@ -30,6 +30,11 @@ class SeparatingWitness(Certificate):
 
     Raises ``InvalidCertificate`` unless W is such a matrix.
 
+    INPUT:
+
+    - ``A``, ``W`` -- symmetric matrices of the same order
+    - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
+
     EXAMPLES::
 
         >>> SeparatingWitness([[1, 2], [2, 1]], [[1, -1], [-1, 1]])
@@ -128,7 +133,12 @@ class SeparatingWitness(Certificate):
         return witness.flaw(self._A, self._W, self._tolerance, self._steps, budget)
 
     def proof(self, *, timeout: float | None = None, progress: bool | None = None) -> CopositivityProof:
-        """The proof that W is copositive. Raises ``Undecided`` if that is too large to keep."""
+        """The proof that W is copositive. Raises ``Undecided`` if that is too large to keep.
+
+        INPUT:
+
+        - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
+        """
         with Budget(timeout, progress) as budget:
             if self._steps is None:
                 self._checked(budget)

@@ -73,7 +73,12 @@ def bomze_schachinger_ullrich() -> Matrix:
 
 
 def horn(n: int = 5) -> Matrix:
-    """Horn's copositive matrix, and its extension to odd orders n >= 5: -1 on the edges of a cycle, and 1 elsewhere."""
+    """Horn's copositive matrix, and its extension to odd orders n >= 5: -1 on the edges of a cycle, and 1 elsewhere.
+
+    INPUT:
+
+    - ``n`` -- (default: 5) the order
+    """
     if count(n, "n") < 5 or n % 2 == 0:
         raise ValueError(f"a Horn matrix has an odd order of at least 5, not {n}")
     return _circulant([1, -1, *[1] * (n - 3), -1])
@@ -98,6 +103,10 @@ def hildebrand(tangents: Iterable[Any] = ("1/4",) * 5) -> Matrix:
 
     It has 1 on the diagonal, -cos(a_i) at (i, i+1), and cos(a_i + a_{i+1}) at (i, i+2), with indices modulo 5.
     From Hildebrand, "The extreme rays of the 5 x 5 copositive cone", Optimization Online, 2011.
+
+    INPUT:
+
+    - ``tangents`` -- (default: ``('1/4', '1/4', '1/4', '1/4', '1/4')``) five positive rationals
     """
     angles = _angles(tangents)
     rows = [[QQ.one()] * 5 for _ in range(5)]
@@ -113,19 +122,35 @@ def _generator(family: str, seed: int) -> random.Random:
 
 
 def random_interior(n: int, *, seed: int = 0) -> Matrix:
-    """The sum of v v^T over 2n random vectors with entries from 0 to 9. It is nearly always inside the cone."""
+    """The sum of v v^T over 2n random vectors with entries from 0 to 9. It is nearly always inside the cone.
+
+    INPUT:
+
+    - ``seed`` -- (default: 0) each seed gives another matrix
+    """
     n, rng = count(n, "n"), _generator("interior", seed)
     return _gram([rng.choices(range(10), k=n) for _ in range(2 * n)], n)
 
 
 def random_low_rank(n: int, rank: int, *, seed: int = 0) -> Matrix:
-    """The sum of v v^T over ``rank`` random vectors with entries from 1 to 9, like :func:`ten_days`."""
+    """The sum of v v^T over ``rank`` random vectors with entries from 1 to 9, like :func:`ten_days`.
+
+    INPUT:
+
+    - ``seed`` -- (default: 0) each seed gives another matrix
+    """
     n, rng = count(n, "n"), _generator("low rank", seed)
     return _gram([rng.choices(range(1, 10), k=n) for _ in range(count(rank, "rank"))], n)
 
 
 def random_sparse(n: int, *, clique: int = 3, seed: int = 0) -> Matrix:
-    """The sum of v v^T over 3n/2 random vectors that have ``clique`` entries from 1 to 4, and zeros elsewhere."""
+    """The sum of v v^T over 3n/2 random vectors that have ``clique`` entries from 1 to 4, and zeros elsewhere.
+
+    INPUT:
+
+    - ``clique`` -- (default: 3) the number of nonzero entries of a vector
+    - ``seed`` -- (default: 0) each seed gives another matrix
+    """
     n, rng = count(n, "n"), _generator("sparse", seed)
     size = min(n, count(clique, "clique"))
     entries = [{i: rng.randint(1, 4) for i in rng.sample(range(n), size)} for _ in range(3 * n // 2)]
@@ -138,14 +163,24 @@ def _on_cycle(values: Point, start: int) -> list[int]:
 
 
 def random_horn_face(*, seed: int = 0) -> Matrix:
-    """A boundary matrix of order 5 and full rank: a sum over ten random zeros (a, a + b, b) of :func:`horn`."""
+    """A boundary matrix of order 5 and full rank: a sum over ten random zeros (a, a + b, b) of :func:`horn`.
+
+    INPUT:
+
+    - ``seed`` -- (default: 0) each seed gives another matrix
+    """
     rng = _generator("Horn face", seed)
     ends = [rng.choices(range(1, 5), k=2) for _ in range(10)]
     return _gram([_on_cycle((a, a + b, b), k // 2) for k, (a, b) in enumerate(ends)], 5)
 
 
 def random_hildebrand_face(*, seed: int = 0) -> Matrix:
-    """A boundary matrix with one factorization only: the sum over the five zeros of a :func:`hildebrand` matrix."""
+    """A boundary matrix with one factorization only: the sum over the five zeros of a :func:`hildebrand` matrix.
+
+    INPUT:
+
+    - ``seed`` -- (default: 0) each seed gives another matrix
+    """
     W = hildebrand([QQ((1, k)) for k in _generator("Hildebrand face", seed).choices(range(4, 9), k=5)])
     zeros = []
     for start in range(5):
@@ -156,13 +191,23 @@ def random_hildebrand_face(*, seed: int = 0) -> Matrix:
 
 
 def random_near_boundary(offset: Any, *, seed: int = 0) -> Matrix:
-    """:func:`random_horn_face` plus ``offset`` times I + J: inside the cone if positive, outside if negative."""
+    """:func:`random_horn_face` plus ``offset`` times I + J: inside the cone if positive, outside if negative.
+
+    INPUT:
+
+    - ``seed`` -- (default: 0) each seed gives another matrix
+    """
     step = exact_number(offset, "the offset")
     return frozen(random_horn_face(seed=seed) + step * _circulant([2, 1, 1, 1, 1]))
 
 
 def random_not_cp(n: int, *, seed: int = 0) -> Matrix:
-    """A positive definite matrix with positive entries, five of whose n >= 5 indices hold one just outside the cone."""
+    """A positive definite matrix with positive entries, five of whose n >= 5 indices hold one just outside the cone.
+
+    INPUT:
+
+    - ``seed`` -- (default: 0) each seed gives another matrix
+    """
     if count(n, "n") < 5:
         raise ValueError("up to order 4, every semidefinite nonnegative matrix is completely positive")
     rng = _generator("not CP", seed)

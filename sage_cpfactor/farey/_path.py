@@ -127,18 +127,33 @@ class FareyPath(Sealed, Displayed):
         return ZZ(max(0, sum(self._fraction.quotients()) - 1)) if self._is_rational() else Infinity
 
     def vectors(self, k: int, *, timeout: float | None = None, progress: bool | None = None) -> list[Vector]:
-        """The new minimal vector of each of the first k steps, or of all steps if there are fewer."""
+        """The new minimal vector of each of the first k steps, or of all steps if there are fewer.
+
+        INPUT:
+
+        - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
+        """
         with Budget(timeout, progress) as budget:
             return integer_vectors(map(mediant, self._bases(count(k, "k"), budget)), 2)
 
     def turns(self, k: int, *, timeout: float | None = None, progress: bool | None = None) -> str:
-        """The first k steps as letters: ``R`` where the new fraction is larger than the last, ``L`` where smaller."""
+        """The first k steps as letters: ``R`` where the new fraction is larger than the last, ``L`` where smaller.
+
+        INPUT:
+
+        - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
+        """
         with Budget(timeout, progress) as budget:
             budget.reserve(2 * min(count(k, "k"), self.length()))
             return "".join("LR"[right] * run for right, run in self._runs(int(k), budget))
 
     def perfect_matrix(self, k: int, *, timeout: float | None = None, progress: bool | None = None) -> CopPerfectMatrix:
-        """The perfect matrix after k steps, by jumps and a closed formula. Its minimum is 1, half of the paper's."""
+        """The perfect matrix after k steps, by jumps and a closed formula. Its minimum is 1, half of the paper's.
+
+        INPUT:
+
+        - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
+        """
         if count(k, "k") > self.length():
             raise ValueError(f"the path ends after {self.length()} steps, so it has no step {brief(ZZ(k))}")
         basis = FIRST
@@ -148,12 +163,22 @@ class FareyPath(Sealed, Displayed):
         return perfect_matrix(basis)
 
     def partial_quotients(self, k: int, *, timeout: float | None = None, progress: bool | None = None) -> list[Scalar]:
-        """The first k terms of alpha's continued fraction. They are the lengths of the runs of equal turns."""
+        """The first k terms of alpha's continued fraction. They are the lengths of the runs of equal turns.
+
+        INPUT:
+
+        - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
+        """
         with Budget(timeout, progress) as budget:
             return [ZZ(a) for _, a in zip(range(count(k, "k")), self._quotients(budget))]
 
     def convergents(self, k: int, *, timeout: float | None = None, progress: bool | None = None) -> list[Scalar]:
-        """The first k convergents of alpha. The path goes round each of them in one run of equal turns."""
+        """The first k convergents of alpha. The path goes round each of them in one run of equal turns.
+
+        INPUT:
+
+        - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
+        """
         fractions, last, current = [], (0, 1), (1, 0)
         with Budget(timeout, progress) as budget:
             for _, a in zip(range(count(k, "k")), self._quotients(budget)):
@@ -178,10 +203,10 @@ class FareyPath(Sealed, Displayed):
         INPUT:
 
         - ``steps`` -- (default: 6) how many steps to draw
-        - ``view`` -- (default: ``"ellipse"``) where to draw them:
+        - ``view`` -- (default: ``'ellipse'``) where to draw them:
 
-          - ``"ellipse"`` is the paper's Figure 1
-          - ``"half_plane"`` is the upper half plane, with arcs and Ford circles. The steps are numbered and coloured
+          - ``'ellipse'`` is the paper's Figure 1
+          - ``'half_plane'`` is the upper half plane, with arcs and Ford circles. The steps are numbered and coloured
             by their turns, in up to twelve panels, each of which magnifies a part of the last.
 
         - ``zoom`` -- (default: 0) start at this step, magnified to fill the picture

@@ -53,7 +53,7 @@ def plot_walk(
     - ``A`` -- the matrix
     - ``steps`` -- (default: 200) the most steps to take. The picture says so if the walk has not ended by then.
     - ``depth`` -- (default: 3) of the tessellation behind the walk
-    - ``timeout``, ``progress`` -- (default: ``None``) as for ``cp_factorization``
+    - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
     - ``options`` -- those of Sage's ``show``, such as ``figsize`` and ``title``
 
     EXAMPLES::

@@ -29,9 +29,9 @@ def integral_cp_factorization(
     INPUT:
 
     - ``A`` -- a symmetric integer matrix
-    - ``shortest`` -- minimize the number of columns of ``factor()``, which is then the integral cp-rank of A.
-      Each column is a term of its own, with coefficient 1.
-    - ``timeout``, ``progress`` -- as for :func:`is_completely_positive`
+    - ``shortest`` -- (default: ``False``) minimize the number of columns of ``factor()``, which is then the integral
+      cp-rank of A. Each column is a term of its own, with coefficient 1.
+    - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
 
     Raises ``NotCompletelyPositive``; or ``NoIntegralFactorization``, only after a complete search; or ``Undecided``.
 

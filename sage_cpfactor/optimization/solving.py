@@ -26,10 +26,13 @@ def certified_minimum(
     INPUT:
 
     - ``f`` -- a Sage polynomial, or an expression of Sage or SymPy
-    - ``nonnegative``, ``zero`` -- lists of affine ones, which must be at least 0 and equal to 0. They may be relations
-    - ``over`` -- a Sage ``Polyhedron`` or ``Cone`` in which the variables must lie
-    - ``gap`` -- the bounds differ by at most this times max(1, |lower|, |upper|). With 0 they are equal
-    - ``timeout``, ``progress`` -- as for :func:`is_completely_positive`. ``Undecided.best`` holds what was proved
+    - ``nonnegative``, ``zero`` -- (default: ``()``) lists of affine ones, which must be at least 0 and equal to 0. They
+      may be relations
+    - ``over`` -- (default: ``None``) a Sage ``Polyhedron`` or ``Cone`` in which the variables must lie
+    - ``gap`` -- (default: 1e-6) the bounds differ by at most this times ``max(1, |lower|, |upper|)``. With 0 they are
+      equal
+    - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`. ``Undecided.best`` holds
+      what was proved
 
     EXAMPLES::
 
@@ -58,6 +61,13 @@ def certified_maximum(
     progress: bool | None = None,
 ) -> Optimum:
     """The global maximum, as :func:`certified_minimum` gives the minimum.
+
+    INPUT:
+
+    - ``nonnegative``, ``zero`` -- (default: ``()``) as for :func:`certified_minimum`
+    - ``over`` -- (default: ``None``) as for :func:`certified_minimum`
+    - ``gap`` -- (default: 1e-6) as for :func:`certified_minimum`
+    - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
 
     EXAMPLES::
 
@@ -89,8 +99,19 @@ def quadratic_program(
 ) -> Optimum:
     """The global minimum of x^T H x/2 + f^T x + constant with A x <= b, Aeq x = beq and lower <= x <= upper.
 
-    H need not be symmetric. ``None`` or an infinity is no bound, and one number bounds all variables. The other
-    options are those of :func:`certified_minimum`.
+    H need not be symmetric. ``None`` or an infinity is no bound, and one number bounds all variables.
+
+    INPUT:
+
+    - ``H``, ``f`` -- a square matrix and a vector
+    - ``A``, ``b`` -- (default: ``None``) the inequalities
+    - ``Aeq``, ``beq`` -- (default: ``None``) the equations
+    - ``lower``, ``upper`` -- (default: ``None``) the bounds on the variables
+    - ``constant`` -- (default: 0) added to the objective
+    - ``maximize`` -- (default: ``False``) find the maximum instead
+    - ``names`` -- (default: ``None``) of the variables
+    - ``gap`` -- (default: 1e-6) as for :func:`certified_minimum`
+    - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
 
     EXAMPLES::
 

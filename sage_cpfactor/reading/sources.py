@@ -65,7 +65,8 @@ def read_matrix(path: str | os.PathLike[str], name: str | int | None = None) -> 
 
     - ``path`` -- text in any form that :func:`parse_matrix` reads; a file of NumPy, MATLAB or Excel; or one of these
       in gzip or zip. The form and the encoding are detected, and the file's extension plays no part.
-    - ``name`` -- which of several matrices: the name of its variable or sheet, or its position, counting from 1
+    - ``name`` -- (default: ``None``) which of several matrices: the name of its variable or sheet, or its position,
+      counting from 1
 
     A ``ValueError`` starts with the path.
     """

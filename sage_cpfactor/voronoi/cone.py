@@ -56,7 +56,12 @@ class VoronoiCone(Displayed):
         return integer_vectors(self._points, self._n)
 
     def polyhedron(self, *, timeout: float | None = None, progress: bool | None = None) -> Any:
-        """The cone as a Sage ``Polyhedron`` on Normaliz, in the coordinates a_ij for i <= j, by rows."""
+        """The cone as a Sage ``Polyhedron`` on Normaliz, in the coordinates a_ij for i <= j, by rows.
+
+        INPUT:
+
+        - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
+        """
         if self._polyhedron is None:
             with Budget(timeout, progress) as budget:
                 budget.report("Normaliz", f"the facets of a cone of {len(self._points)} vectors")
@@ -65,6 +70,10 @@ class VoronoiCone(Displayed):
 
     def dual_rays(self, *, timeout: float | None = None, progress: bool | None = None) -> list[Matrix]:
         """The extreme rays R of the dual cone, as primitive integer matrices: the directions of the edges at P.
+
+        INPUT:
+
+        - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
 
         EXAMPLES::
 
@@ -80,6 +89,10 @@ class VoronoiCone(Displayed):
 
         If these are just the v v^T, every integer matrix of the cone has an integral factorization. At order 2 they
         always are, which is the paper's proof in Section 4.3.
+
+        INPUT:
+
+        - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
 
         EXAMPLES::
 
@@ -108,7 +121,12 @@ class VoronoiCone(Displayed):
         return frozen(from_rows([[d, -c], [-b, a]] if a * d > b * c else [[b, -a], [-d, c]], ZZ))
 
     def decompose(self, A: Any, *, timeout: float | None = None, progress: bool | None = None) -> CPFactorization:
-        """A factorization of A on linearly independent generators. ``ValueError`` if A is not in the cone."""
+        """A factorization of A on linearly independent generators. ``ValueError`` if A is not in the cone.
+
+        INPUT:
+
+        - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
+        """
         with Budget(timeout, progress) as budget:
             A = self._same_order(A, budget)
             terms = on_matrix(A, lambda: self._locate(RationalParts(coordinates(A)), budget), budget)

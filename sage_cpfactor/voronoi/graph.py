@@ -37,7 +37,12 @@ class NeighbourGraph(Displayed):
     def edges(
         self, *, timeout: float | None = None, progress: bool | None = None
     ) -> list[tuple[CopPerfectMatrix, CopPerfectMatrix]]:
-        """The pairs of neighbours, each once. Those of classes take a search, which is made when it is first needed."""
+        """The pairs of neighbours, each once. Those of classes take a search, which is made when it is first needed.
+
+        INPUT:
+
+        - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
+        """
         vertices = self.vertices()
         with Budget(timeout, progress) as budget:
             return [(vertices[i], vertices[j]) for i, j in self._numbered_edges(budget)]
@@ -123,6 +128,7 @@ def neighbour_graph(
       make one vertex, which is their ``canonical()`` one. Two classes are joined if some of their members are.
     - ``executor`` -- (default: ``None``) a ``concurrent.futures`` executor or a Dask ``Client``, whose workers find
       the neighbours
+    - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
 
     EXAMPLES::
 

@@ -41,6 +41,11 @@ class CopPerfectMatrix(Displayed):
     Raises ``ValueError`` unless B is perfect. Instances are immutable and hashable. ``matrix(P)`` and ``P[i, j]``
     work as for :meth:`matrix`. They sort by their order, and then by their entries, row by row.
 
+    INPUT:
+
+    - ``B`` -- a symmetric matrix
+    - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
+
     EXAMPLES::
 
         >>> P = CopPerfectMatrix([[2, -1], [-1, 2]]); P
@@ -130,6 +135,10 @@ class CopPerfectMatrix(Displayed):
     def canonical(self, *, timeout: float | None = None, progress: bool | None = None) -> "CopPerfectMatrix":
         """The least of the perfect matrices that a permutation of the coordinates makes of this one.
 
+        INPUT:
+
+        - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
+
         EXAMPLES::
 
             >>> P, N = CopPerfectMatrix.initial(2).neighbours()
@@ -146,6 +155,10 @@ class CopPerfectMatrix(Displayed):
 
     def automorphisms(self, *, timeout: float | None = None, progress: bool | None = None) -> list[tuple[int, ...]]:
         """The sorted permutations s of 0, ..., n - 1, as tuples, with ``P[s[i], s[j]] == P[i, j]`` for all i and j.
+
+        INPUT:
+
+        - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
 
         EXAMPLES::
 
@@ -174,7 +187,9 @@ class CopPerfectMatrix(Displayed):
 
         - ``R`` -- a positive multiple of one of ``voronoi_cone().dual_rays()``. If it is copositive, the edge is
           unbounded, and this raises ``ValueError``.
-        - ``algorithm`` -- ``"supports"``, or ``"paper"`` for bisection on Gaddum's test and the simplicial partition
+        - ``algorithm`` -- (default: ``'supports'``) ``'supports'``, or ``'paper'`` for bisection on Gaddum's test and
+          the simplicial partition
+        - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
         """
         choice(algorithm, "algorithm", tuple(ALGORITHMS))
         with Budget(timeout, progress) as budget:
@@ -186,6 +201,10 @@ class CopPerfectMatrix(Displayed):
 
     def neighbours(self, *, timeout: float | None = None, progress: bool | None = None) -> list["CopPerfectMatrix"]:
         """The perfect matrices at the ends of all bounded edges, in the order of the dual rays.
+
+        INPUT:
+
+        - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
 
         EXAMPLES::
 

@@ -50,16 +50,18 @@ class NeighbourWalker(Sealed, Displayed):
     INPUT:
 
     - ``A`` -- a symmetric matrix
-    - ``start`` -- a perfect matrix; by default ``CopPerfectMatrix.initial(n)``
-    - ``pivot`` -- how to choose among the extreme rays R with <A,R> < 0:
+    - ``start`` -- (default: ``None``) a perfect matrix, or ``None`` for ``CopPerfectMatrix.initial(n)``
+    - ``pivot`` -- (default: ``'lp'``) how to choose among the extreme rays R with <A,R> < 0:
 
-      - ``"lp"`` solves a linear program, and lists no rays
-      - ``"steepest"`` minimizes <A, R/|R|>, as the paper suggests
-      - ``"random"`` draws one, from ``seed``: uniformly in a small cone, and by a linear program in a large one
-      - ``"breadth_first"`` follows them all, and so must end if A has a rational factorization (Theorem 3.1)
+      - ``'lp'`` solves a linear program, and lists no rays
+      - ``'steepest'`` minimizes ``<A, R/|R|>``, as the paper suggests
+      - ``'random'`` draws one, from ``seed``: uniformly in a small cone, and by a linear program in a large one
+      - ``'breadth_first'`` follows them all, and so must end if A has a rational factorization (Theorem 3.1)
       - a function ``pivot(A, P, rays)`` returns one of ``rays``, which are sorted with the steepest first
 
-    - ``algorithm`` -- how to find a neighbour, as for :meth:`CopPerfectMatrix.neighbour`
+    - ``algorithm`` -- (default: ``'supports'``) how to find a neighbour, as for :meth:`CopPerfectMatrix.neighbour`
+    - ``seed`` -- (default: 0) of the rule ``'random'``
+    - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
 
     Iterating takes the remaining steps one by one. After ``Undecided`` or Ctrl-C, the walk can go on.
 
@@ -152,6 +154,13 @@ class NeighbourWalker(Sealed, Displayed):
         Raises ``Undecided`` if that takes over ``max_steps`` more steps or ``timeout`` seconds. With a path as
         ``checkpoint``, the walk is saved there every ``interval`` seconds, and whenever it stops. A file
         there that holds anything but this walk is first renamed, with a warning.
+
+        INPUT:
+
+        - ``max_steps`` -- (default: ``None``) the most steps to take in this call
+        - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
+        - ``checkpoint`` -- (default: ``None``) a path at which to save the walk
+        - ``interval`` -- (default: 60) the seconds between two saves
         """
         interval = seconds(interval, "interval")
         with Budget(timeout, progress, max_steps) as budget:
@@ -175,6 +184,12 @@ class NeighbourWalker(Sealed, Displayed):
         """Read a saved walk, and check each of its steps. It goes on as if it had never stopped.
 
         A file cannot hold a pivot function, so a walk that had one needs it again as ``pivot``.
+
+        INPUT:
+
+        - ``path`` -- a file that ``save`` or ``run`` wrote
+        - ``pivot`` -- (default: ``None``) the walk's pivot function, if it had one
+        - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
         """
         with Budget(timeout, progress) as budget:
             return checkpoints.load(cls, path, pivot, budget)
@@ -200,6 +215,10 @@ class NeighbourWalker(Sealed, Displayed):
         """The ``Polyhedron`` of all Q with <Q,B> >= 0 for the vertices B so far, and for the witness if there is one.
 
         It contains the completely positive cone (Section 3.5). Its coordinates are the q_ij for i <= j, by rows.
+
+        INPUT:
+
+        - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
 
         EXAMPLES::
 

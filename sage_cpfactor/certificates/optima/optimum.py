@@ -88,6 +88,10 @@ class Optimum(Certificate):
 
         Each piece into which the proof cuts the feasible set has a copositive matrix. This is the proof for their
         direct sum, or for the one of the given ``piece``, counted from 0.
+
+        INPUT:
+
+        - ``piece`` -- (default: ``None``) the number of one piece, or ``None`` for all
         """
         pieces = [case for case in self._bound.cases if isinstance(case, Piece)] if self._bound else []
         proofs = [CopositivityProof._unchecked(frozen(p.S), list(p.steps)) for p in pieces if p.S is not None]
