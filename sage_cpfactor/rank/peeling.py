@@ -31,10 +31,8 @@ _DISTANCES = (0.2, 0.03, 3e-3, 2e-4, 1e-5, _EXACTLY)
 # A distance that has failed for one column mostly fails for the next. So the tries start at the last one that worked,
 # though at none below the third. Every few terms, and always at a small order, they start one step coarser.
 _FINEST_START, _COARSER, _COARSER_PERIOD, _SMALL_ORDER = _DISTANCES[2], 20, 3, 12
-_RECOGNIZED_BITS, _AGREEMENT = (
-    26,
-    1e-11,
-)  # a vector is recognized from half the digits, and must then fit the others too
+_RECOGNIZED_BITS = 26  # a column is recognized from half of its digits
+_AGREEMENT = 1e-11  # and the vector must then fit the other half too
 _MOST_BITS = 8000  # in what is left. Each term lengthens it, and from here on the rest would take too long
 _SPLIT_WIDTHS = (0.3, 0.3, 0.1, 0.1, 0.03, 0.01)  # by how much the entries of the two halves differ, try by try
 _DISTINCT = 1e-4  # two halves that end closer than this have run together again

@@ -135,3 +135,8 @@ def test_a_no_within_the_last_digits_names_the_option():
 def test_a_bad_tolerance(tolerance):
     with pytest.raises(ValueError, match="tolerance"):
         is_completely_positive([[1]], tolerance=tolerance)
+
+
+def test_few_terms_within_a_tolerance_on_the_boundary():
+    F = cp_factorization(doubles(examples.bomze_schachinger_ullrich()), terms=14, tolerance=1e-9, max_steps=100)
+    assert len(F) == 14 and "within" in cpfactor_verify.check(F._document())

@@ -9,9 +9,8 @@ from .finding import Finding, Search
 T = TypeVar("T")
 
 _FIRST_EFFORT = 3e4  # for a call that cannot pause: a wait that the other searches hardly notice
-_GROWTH = (
-    4  # of that effort with each new start. All the starts that were cut short then cost a third of the last limit
-)
+_GROWTH = 4  # of that effort with each new start. All earlier starts then cost a third of the last limit
+_TURN = 0.005  # of the effort so far. A shorter turn would mostly go into setting up the floats for it
 
 
 class Entry(NamedTuple):
@@ -77,7 +76,11 @@ def fallible(name: str, search: Search, budget: Budget) -> Search:
         watched = np.errstate(all="call", under="ignore", call=lambda kind, flag: mishaps.add(kind))
         try:
             with watched, one_thread(budget.effort):
+                ends = budget.effort * (1 + _TURN)
                 finding = next(search)
+                while finding is None and budget.effort < ends:
+                    budget.spend(1)  # even an idle round counts
+                    finding = next(search)
         except StopIteration:
             return
         except MemoryError as error:

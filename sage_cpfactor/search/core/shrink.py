@@ -19,10 +19,8 @@ from .reductions import padded
 
 _EFFORT_PER_INDEX = 4e3  # that goes into rounding a witness: some milliseconds, which a reader gladly waits
 _LARGEST_SUPPORT = 60  # nobody reads a larger witness, so it stays as it is
-_FINE_STEPS, _SHORT = (
-    16,
-    10**6,
-)  # the largest entry grows by a sixteenth with each try; and once it is long, by squaring
+# The largest entry of a rounding grows by a sixteenth with each try; and once it is too long to read, by squaring.
+_FINE_STEPS, _SHORT = 16, 10**6
 _SEPARATOR, _IRRATIONAL = 2, 20  # characters between two entries of a vector, and in an irrational one
 
 

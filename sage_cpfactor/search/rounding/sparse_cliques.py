@@ -12,7 +12,7 @@ from ...runtime.budget import Budget
 from ..core import cliques
 from ..core.block import Block
 from ..core.finding import Finding, Search
-from ..core.fit import PATIENT, Fit
+from ..core.fit import BRISK, PATIENT, Fit
 from ..core.region import Region, region_of
 from . import rigid
 from .face import FLOAT_ERROR, face_of
@@ -70,7 +70,7 @@ def _on_the_boundary(X: Array, stuck: Array, region: Region, budget: Budget) -> 
     block = region.block
     # With its copies merged, a rigid factor has a regular Jacobian, and converges fast.
     X = rigid.distinct_columns(X, block, budget)
-    X, error = yield from Fit(block.scaling.matrix, X > 0, budget).run(X, _EXACT, PATIENT)
+    X, error = yield from Fit(block.scaling.matrix, X > 0, budget).run(X, _EXACT, BRISK)
     X = rigid.distinct_columns(X, block, budget)
     # On the boundary, a factor has only half as many right digits as its product.
     factor_error = min(rigid.ROUGH, 3 * max(error, 1e-17) ** 0.5)

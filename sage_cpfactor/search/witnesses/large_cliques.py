@@ -23,7 +23,7 @@ from ..core.shrink import simplest
 
 _GAPS = 4  # thresholds that are tried. A graph that stands out from the other entries does so at one of the widest gaps
 _SLACK = 1e-9  # W∘Q is taken for definite only if floats put its least eigenvalue above this
-_BALANCING_ROUNDS = 20  # of Sinkhorn's scaling. Two digits are enough to compare entries
+_DESCENT_EFFORT = 2e5  # enough for the local search up to about order 100
 
 
 def search(block: Block, budget: Budget) -> Search:
@@ -38,7 +38,7 @@ def search(block: Block, budget: Budget) -> Search:
         k = len((yield from patiently(partial(cliques.largest, joined, budget), budget)))
         if _may_separate(C, edges, k, budget):
             W = np.where(edges, -1, k - 1).tolist()
-            yield (yield from patiently(partial(_scaled_witness, W, block.Q, budget), budget, block.setup_effort / 10))
+            yield (yield from patiently(partial(_scaled_witness, W, block.Q, budget), budget, _DESCENT_EFFORT))
 
 
 def _may_separate(C: Array, edges: Array, k: int, budget: Budget) -> bool:
@@ -62,7 +62,6 @@ def _graphs(E: Array, budget: Budget) -> Iterator[Array]:
     for gap in np.argsort(-np.diff(entries), kind="stable")[:_GAPS]:
         yield entries[gap] < E
     yield _without_triangles(E, budget)
-    yield _without_triangles(_balanced(E, budget), budget)
 
 
 def _without_triangles(E: Array, budget: Budget) -> Array:
@@ -73,12 +72,3 @@ def _without_triangles(E: Array, budget: Budget) -> Array:
         budget.spend(effort.arrays(len(near) * len(E), passes=4))
         detour[:] = np.minimum(row[near, None], E[near]).max(axis=0, initial=0)
     return detours < E
-
-
-def _balanced(E: Array, budget: Budget) -> Array:
-    """E scaled to equal sums of rows, as it is near a d at which W∘Q is least."""
-    for _ in range(_BALANCING_ROUNDS):
-        budget.spend(effort.arrays(E.size, passes=3))
-        roots = np.sqrt(E.sum(axis=1)) + np.finfo(float).tiny ** 0.5
-        E = E / np.outer(roots, roots)
-    return E
