@@ -39,6 +39,7 @@ from sage.rings.infinity import Infinity
 from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field import NumberField
 from sage.rings.number_field.number_field_base import NumberField as NumberFieldBase
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import AA, QQbar, number_field_elements_from_algebraics
 from sage.rings.rational_field import QQ
 from sage.rings.real_lazy import RLF
@@ -51,6 +52,7 @@ from sage.structure.sage_object import SageObject
 Matrix = Any
 Vector = Any
 Scalar = Any
+Polynomial = Any
 
 __all__ = [
     "AA",
@@ -69,6 +71,8 @@ __all__ = [
     "NumberFieldBase",
     "PariError",
     "Polyhedron",
+    "Polynomial",
+    "PolynomialRing",
     "QQbar",
     "RealField",
     "RealIntervalField",
