@@ -31,6 +31,7 @@ from .errors import InvalidCertificate, NoIntegralFactorization, NotCompletelyPo
 from .integral.rounding import integral_cp_factorization
 from .optimization.conditions.keller import copositivity_conditions
 from .optimization.solving import certified_maximum, certified_minimum, quadratic_program
+from .reading.programs import read_program
 from .reading.sources import parse_matrices, parse_matrix, read_matrices, read_matrix
 from .reading.values import RoundedInputWarning
 from .voronoi.cone import VoronoiCone
@@ -77,6 +78,7 @@ __all__ = [
     "quadratic_program",
     "read_matrices",
     "read_matrix",
+    "read_program",
     "short_vectors",
     "standard_quadratic_minimum",
 ]

@@ -12,7 +12,7 @@ from .copositive import enumeration, gaddum, partition, programs, violation
 from .copositive.supports import ALL, MINIMUM
 from .display import brief
 from .errors import NotCopositive
-from .reading.values import exact_number, symmetric_matrix
+from .reading.values import exact_gap, exact_number, symmetric_matrix
 from .runtime.budget import Budget
 from .runtime.isolation import interruptible, on_matrix
 from .runtime.options import choice
@@ -98,7 +98,7 @@ def copositivity_proof(
 
 
 def standard_quadratic_minimum(
-    Q: Any, *, certificate: bool = False, timeout: float | None = None, progress: bool | None = None
+    Q: Any, *, certificate: bool = False, gap: Any = 0, timeout: float | None = None, progress: bool | None = None
 ) -> tuple[Any, ...]:
     """The exact minimum of Q[x] over the x >= 0 whose entries add up to 1, and a point x that attains it.
 
@@ -109,6 +109,9 @@ def standard_quadratic_minimum(
       shows that no x does better
     - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
 
+    With a ``gap``, the value at x may be above the minimum by that times max(1, |value|). The proof is then for
+    Q - lower J, with a lower bound that is so close.
+
     EXAMPLES::
 
         >>> standard_quadratic_minimum([[2, -1, 4], [-1, 1, 0], [4, 0, 3]])
@@ -118,10 +121,10 @@ def standard_quadratic_minimum(
         Q = symmetric_matrix(Q, budget)
         if not Q.nrows():
             raise ValueError("a matrix of order 0 has an empty simplex, and so no minimum")
-        ring = Q.base_ring()
+        ring, gap = Q.base_ring(), exact_gap(gap)
 
         def solve() -> tuple[Scalar, list[Scalar], Matrix, Any]:
-            value, x, shifted, steps = programs.minimize(in_number_field(Q), bool(certificate), budget)
+            value, x, shifted, steps = programs.minimize(in_number_field(Q), gap, bool(certificate), budget)
             if certificate:
                 CopositivityProof._unchecked(shifted, steps)._checked(budget)
             return into(ring, value), [into(ring, y) for y in x], over(ring, shifted), steps

@@ -21,6 +21,7 @@ from sage_cpfactor import (
     is_copositive,
     is_semidefinite_plus_nonnegative,
     minimal_zeros,
+    quadratic_program,
     standard_quadratic_minimum,
 )
 from sage_cpfactor._sage import AA, QQ, RealField, matrix
@@ -46,6 +47,11 @@ def overflowing(n):
 def _has_rank(A, rank):
     lower, upper = cp_rank_bounds(A)
     return lower <= rank <= upper
+
+
+def _encloses(value, **program):
+    lower, upper = quadratic_program(**program).bounds()
+    return lower <= value <= upper and upper - lower <= program["gap"] * max(1, abs(lower), abs(upper))
 
 
 @cache
@@ -79,6 +85,13 @@ def questions():
         "a sum splits": (partial(is_semidefinite_plus_nonnegative, examples.horn() + QQ("1/3")), True),
         "irrational zero": (partial(is_copositive, AA(2).sqrt() * lattice_with_zero(18), strict=True), False),
     }
+    cycle = matrix(QQ, 5, 5, lambda i, j: 2 * ((i - j) % 5 in (1, 4)))  # its largest cut has 4 edges
+    asked["an optimum with cuts"] = partial(_encloses, -4, H=cycle, f=[-2] * 5, lower=0, upper=1, gap=0), True
+    centred = matrix(QQ, 12, 12, lambda i, j: (i - 5) * (j - 5) + (i == j) * QQ(-1) ** i / 10**30)
+    simplex = {"H": 2 * centred, "f": [0] * 12, "Aeq": [[1] * 12], "beq": [1], "lower": 0, "gap": QQ(10) ** -9}
+    asked["an optimum within a gap"] = partial(_encloses, -(QQ(10) ** -30), **simplex), True
+    asked["a tangent"] = lambda: abs(standard_quadratic_minimum(centred, gap=1e-9)[0]) <= QQ(10) ** -9, True
+    asked["a ray"] = lambda: quadratic_program([[2, -2], [-2, 2]], [-1, 0], lower=0).ray() is not None, True
     for name, B in (("minorant", smooth), ("elimination", hidden), ("colouring", cliques)):
         asked[f"{name}, yes"] = partial(is_copositive, B), True
         asked[f"{name}, not strictly"] = partial(is_copositive, B, strict=True), False
@@ -130,7 +143,16 @@ def wrong_answers(users, lie):
 def test_the_questions_reach_the_floats_and_the_searches():
     _, floats, searches = honest_runs()
     assert {"numpy.linalg.cholesky", "numpy.linalg.eigh", "scipy.optimize.nnls"} <= set(floats)
-    for part in ("highs", "leaves.clashes", "leaves.minorant", "descent", "projection", "rounding", "rank."):
+    for part in (
+        "highs",
+        "leaves.clashes",
+        "leaves.minorant",
+        "descent",
+        "projection",
+        "rounding",
+        "rank.",
+        "quadratic.",
+    ):
         assert any(part in title for title in floats), part
     assert len(searches) >= 8
 

@@ -13,12 +13,15 @@ from typing import Any
 from .. import __version__
 from ..decide import ALGORITHMS
 from ..errors import Undecided
+from ..optimization.solving import DEFAULT_GAP
+from ..reading.values import exact_gap
 from ..tolerance import exact_tolerance
 from . import commands, deciding
 from .terminal import BAD_INPUT, INTERRUPTED, UNDECIDED, explain, say
 
 _STATUSES = "exit status: 0 decided either way, or valid; 1 an invalid certificate; 2 bad input; 3 undecided"
 _GIVE_UP = "give up on a matrix after S seconds"
+_GAP = "let the bounds differ by G times the larger of 1 and their size"
 _SEARCH_ON = "search until the bounds meet or for S seconds, in place of a modest effort"
 
 
@@ -34,6 +37,13 @@ def _seconds(text: str) -> float:
 def _tolerance(text: str) -> Any:
     try:
         return exact_tolerance(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _gap(text: str) -> Any:
+    try:
+        return exact_gap(text)
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
 
@@ -90,6 +100,10 @@ def _parser() -> argparse.ArgumentParser:
     minimum = command("minimum", commands.minimum, "compute the copositive minimum and its vectors", "FILE")
     minimum.add_argument("--simplex", action="store_true", help="minimize over the real x >= 0 with sum 1 instead")
     minimum.add_argument("--output", metavar="PROOF", help="with --simplex, save the proof for Q - minimum J")
+    minimum.add_argument("--gap", type=_gap, metavar="G", help=f"with --simplex, {_GAP} (default: 0)")
+    optimize = command("optimize", commands.optimize, "solve a quadratic program globally, with a proof", "FILE")
+    optimize.add_argument("--gap", type=_gap, default=DEFAULT_GAP, metavar="G", help=f"{_GAP} (default: 1e-6)")
+    optimize.add_argument("--output", metavar="CERTIFICATE", help="save the proof: JSON, or LaTeX if named *.tex")
     reproduce = command("reproduce", _reproduce, "recompute the figures of the paper's Sections 4 and 5", None)
     reproduce.add_argument("--timeout", type=_seconds, default=2, metavar="S", help="for each walk (default: 2)")
     return parser

@@ -1,4 +1,4 @@
-"""``cpfactor verify``, ``rank``, ``copositive`` and ``minimum``."""
+"""``cpfactor verify``, ``rank``, ``copositive``, ``minimum`` and ``optimize``."""
 
 import json
 import sys
@@ -7,13 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from ..certificates import loading, reasons
+from ..certificates.optima import statements
 from ..copositivity import copositive_minimum, copositivity_proof, is_copositive, standard_quadratic_minimum
 from ..decide import cp_rank_bounds
 from ..display import plural
-from ..errors import InvalidCertificate, NotCompletelyPositive, NotCopositive
+from ..errors import InvalidCertificate, NotCompletelyPositive, NotCopositive, Undecided
+from ..optimization.solving import quadratic_program
+from ..reading import programs
 from ..runtime.budget import Budget
 from .outputs import outputs
-from .terminal import DECIDED, INVALID, read, say
+from .terminal import DECIDED, INVALID, UNDECIDED, explain, read, say
 
 
 def show(options: Namespace, document: dict[str, Any], text: str) -> None:
@@ -72,6 +75,8 @@ def minimum(options: Namespace) -> int:
         return _on_simplex(options)
     if options.output is not None:
         raise ValueError("--output saves the proof of a minimum on the simplex, and so needs --simplex")
+    if options.gap is not None:
+        raise ValueError("--gap is for a minimum on the simplex, and so needs --simplex")
     least, vectors = copositive_minimum(read(options.file), timeout=options.timeout)
     lines = [f"copositive minimum {least}, at {plural(len(vectors), 'vector')}:", *(f"  {v}" for v in vectors)]
     show(options, {"minimum": str(least), "vectors": [[str(x) for x in v] for v in vectors]}, "\n".join(lines))
@@ -79,15 +84,42 @@ def minimum(options: Namespace) -> int:
 
 
 def _on_simplex(options: Namespace) -> int:
-    output = _output(options)
-    value, x, *proofs = standard_quadratic_minimum(
-        read(options.file), certificate=bool(output), timeout=options.timeout
-    )
+    output, Q, gap = _output(options), read(options.file), options.gap or 0
+    value, x, *proofs = standard_quadratic_minimum(Q, certificate=bool(output or gap), gap=gap, timeout=options.timeout)
     document = {"minimum": str(value), "point": [str(entry) for entry in x]}
-    show(options, document, f"minimum {value} on the standard simplex, at x = {x}")
-    for proof in proofs:
-        proof.save(output)
+    text = f"minimum {value} on the standard simplex, at x = {x}"
+    if gap:
+        lower = Q[0, 0] - proofs[0].matrix()[0, 0]
+        document["lower"] = str(lower)
+        if lower != value:
+            text = f"minimum between {lower} and {value} on the standard simplex, with the latter at x = {x}"
+    show(options, document, text)
+    if output is not None:
+        proofs[0].save(output)
     return DECIDED
+
+
+def optimize(options: Namespace) -> int:
+    """At the deadline, what has been proved is still shown and saved."""
+    output, status = _output(options), DECIDED
+    program = programs.of_stream(sys.stdin.buffer, "-") if options.file == "-" else programs.read_program(options.file)
+    try:
+        found = quadratic_program(**program, gap=options.gap, timeout=options.timeout)
+    except Undecided as error:
+        if error.best is None:
+            raise
+        say(explain(error))
+        found, status = error.best, UNDECIDED
+    document: dict[str, Any] = {"verdict": "undecided" if status == UNDECIDED else statements.verdict(found)}
+    if options.json:
+        certificate = found._document()
+        document |= dict(zip(("lower", "upper"), certificate["bounds"]))
+        document |= {key: certificate.get(key) for key in ("variables", "point", "ray")} | {"certificate": certificate}
+    text = statements.text(found, whole=False, whole_point=True)
+    show(options, document, f"undecided\n{text}" if status == UNDECIDED else text)
+    if output is not None:
+        found.save(output)
+    return status
 
 
 def _output(options: Namespace) -> Path | None:

@@ -1,52 +1,106 @@
 """The standard quadratic program: the least value of Q on the standard simplex."""
 
 from collections.abc import Sequence
-from typing import Any
+from functools import partial
+from math import inf
+from typing import Any, NamedTuple
 
-from .._sage import QQ, Matrix, Scalar
-from ..algebra.fields import quotient, rounded
+from .._sage import QQ, Matrix, Scalar, vector
+from ..algebra.fields import floor_quotient, quotient, rounded
 from ..algebra.matrices import Rows, cleared, from_rows, frozen, spread
-from ..checks.copositivity import Step
+from ..checks.copositivity import Step, flaw, require
 from ..display import brief
 from ..runtime.budget import Budget
 from .stationary import level, stationary_point
 from .tree import Sparse
 from .violation import SMALL_ORDER, steps_or_vector, violating_vector
 
+EXACT_EFFORT = 1e6  # what an exact optimum may cost, where a bound within the gap could come sooner
+
+_SHORT_BITS = 4  # of the entries for which that is halved
+_GRID = 10**8  # parts of the room. One is too little to matter to any proof
 _BEST_STARTS = 8  # of the rough local minima that are taken to full precision. If the best is missed, a round is lost
 _ENTRY_BITS = 60  # of an irrational entry on its way to a float, which holds 53
 _POINT_BITS = 50  # of a point on its way back to integers: about all that its floats know
 _ROUNDING_EFFORT = 20  # of one irrational number
 
 
+class Minimum(NamedTuple):
+    """Q has this value at the point. The steps prove ``shifted`` copositive, which is Q less a lower bound times J."""
+
+    value: Scalar
+    point: list[Scalar]
+    shifted: Matrix
+    steps: list[Step]
+
+
 def room_within(gap: Scalar, value: Scalar) -> Scalar:
-    """How far a bound may lie below a value that is reached: a power of ten, well within the gap."""
-    allowed = gap * max(1, abs(value)) / 2
-    return QQ(10) ** (allowed.numerator().ndigits() - allowed.denominator().ndigits() - 1) if gap else gap
+    """How far a bound may lie below a value that is reached: a power of ten, at most half of what the gap allows."""
+    allowed = gap * max(1, floor_quotient(abs(value), 1)) / 2
+    room = QQ(10) ** (allowed.numerator().ndigits() - allowed.denominator().ndigits())
+    return gap if not gap else room if room <= allowed else room / 10
 
 
-def minimize(Q: Matrix, record: bool, budget: Budget) -> tuple[Scalar, list[Scalar], Matrix, list[Step]]:
-    """The value, a point that attains it, Q - value J, and if ``record`` is set the steps that prove that copositive.
+def shortened(value: Scalar, room: Scalar) -> Scalar:
+    """The value, rounded down by a tiny part of the room, so that a bound below it is a short number."""
+    return floor_quotient(value / room * _GRID, 1) * room / _GRID if room else value
 
-    A violating vector is a lower point. Each round ends at a stationary point of a face, so they are finitely many.
-    """
+
+def exact_effort(gap: Scalar, Q: Matrix) -> float:
+    """What the exact optimum may cost. With long entries its numbers grow, and each unit of effort takes longer."""
+    if not gap:
+        return inf
+    return EXACT_EFFORT / (1 + (Q.height().nbits() if Q.base_ring() is QQ else _ENTRY_BITS) / _SHORT_BITS)
+
+
+def minimize(Q: Matrix, gap: Scalar, record: bool, budget: Budget) -> Minimum:
+    """The minimum, or if that takes long a value within the gap. Only ``record`` makes sure of the steps."""
+    exact = budget.within(exact_effort(gap, Q), partial(_within, Q, QQ.zero(), record, budget))
+    return exact or _by_tangent(Q, gap, budget) or _within(Q, gap, record, budget)
+
+
+def _within(Q: Matrix, gap: Scalar, record: bool, budget: Budget) -> Minimum:
+    """A violating vector is a lower point. Each round ends at a stationary point of a face: they are finitely many."""
     rows, denominator = cleared(Q)
-    ring, n = Q.base_ring(), Q.nrows()
-    ones = [1] * n  # the weights of the standard simplex
-    lowest_vertex = min(range(n), key=lambda i: rows[i][i])
-    v: Sequence[Any] = spread([1], [lowest_vertex], n)
-    is_first_round = True
+    ring, ones = Q.base_ring(), [1] * Q.nrows()  # the weights of the standard simplex
+    v, is_first_round = _lowest_vertex(rows), True
     while True:
         starts = [v, *_descents(rows, v, is_first_round, budget)]
         lowest = min(starts, key=lambda y: level(rows, ones, y))
         x = stationary_point(rows, ones, lowest, budget)
         value = ring(level(rows, ones, x)) / denominator
         budget.report("quadratic program", f"at most {brief(value)}")
-        shifted = frozen(from_rows([[entry - value for entry in row] for row in Q.rows()], ring))
+        room = room_within(gap, value)
+        shifted = _less(Q, shortened(value, room) - room)
         found = _steps_or_lower_point(shifted, x, record, budget)
         if isinstance(found, list):
-            return value, [quotient(y, sum(x)) for y in x], shifted, found
+            return Minimum(value, [quotient(y, sum(x)) for y in x], shifted, found)
         v, is_first_round = found, False
+
+
+def _by_tangent(Q: Matrix, gap: Scalar, budget: Budget) -> Minimum | None:
+    """A convex function lies above its tangent. Half the room makes up for convexity that rounding has spoilt."""
+    from .leaves.given import steps_from
+
+    rows, n = cleared(Q)[0], Q.nrows()
+    for start in _descents(rows, _lowest_vertex(rows), True, budget) if Q.base_ring() is QQ else ():
+        x = vector(QQ, start) / sum(start)
+        value, ones = x * Q * x, vector(QQ, [1] * n)
+        room, slopes = room_within(gap, value), Q * x - value * ones
+        minorant = _less(Q, value) - slopes.column() * ones.row() - ones.column() * slopes.row() + room / 2
+        shifted = _less(Q, shortened(value, room) - room)
+        if (steps := steps_from(minorant, shifted, budget)) is not None:
+            require(flaw(shifted, steps, 0, budget) is None, "the tangent proves nothing")
+            return Minimum(value, x.list(), shifted, steps)
+    return None
+
+
+def _lowest_vertex(rows: Rows) -> Sequence[Any]:
+    return spread([1], [min(range(len(rows)), key=lambda i: rows[i][i])], len(rows))
+
+
+def _less(Q: Matrix, value: Scalar) -> Matrix:
+    return frozen(from_rows([[entry - value for entry in row] for row in Q.rows()], Q.base_ring()))
 
 
 def _steps_or_lower_point(B: Matrix, zero: Sequence[Any], record: bool, budget: Budget) -> list[Step] | tuple[Any, ...]:

@@ -15,7 +15,7 @@ from .._sage import QQ, Matrix, Scalar, Vector, vector
 from ..algebra import linear_programs
 from ..algebra.floats import Array
 from ..algebra.linear import echelon_form, kernel_basis, solve
-from ..algebra.matrices import cleared, from_rows
+from ..algebra.matrices import cleared, from_rows, integer_direction
 from ..runtime import effort
 from ..runtime.budget import Budget
 
@@ -23,8 +23,12 @@ FLOAT_FAILURES = (np.linalg.LinAlgError, OverflowError, ValueError)  # the last 
 
 _HUGE = 1e100  # floats are cut off here, so that their products stay finite
 _CENTRING_STEPS = 100  # each can double a slack at least, and a few are the rule
-_CENTRED = 1e-3  # a Newton step that changes no slack by a larger part is the last
-_CENTRE_BITS = (4, 12, 40)  # short numbers keep a proof short, but a thin polyhedron needs long ones
+_STEP_LENGTHS = 2.0 ** np.arange(-2, 30)  # that are tried, as a start may be far too close to a facet
+_CENTRED = 0.03  # a Newton step that changes no slack by a larger part is the last
+_OFF_CENTRE = 1.5  # the factor by which rounding the centre may distort its slacks
+_FLOAT_BITS = 48
+_RANK = 1e-9  # a singular value that is smaller is taken to be zero
+_CENTRE_BITS = (6, 14, _FLOAT_BITS)  # short numbers keep a proof short, but a thin polyhedron needs long ones
 
 
 def kernel(M: Matrix, budget: Budget) -> Matrix:
@@ -54,6 +58,14 @@ def minimize(objective: Vector, nonnegative: Matrix, zero: Matrix, budget: Budge
 def floats(M: Matrix | Vector) -> Array:
     entries = np.clip(np.array(list(map(float, M.list()))), -_HUGE, _HUGE)
     return entries.reshape(M.dimensions()) if hasattr(M, "dimensions") else entries
+
+
+def null_space(M: Array) -> Array:
+    """An orthonormal basis of the x with Mx = 0, as columns."""
+    if not M.size:
+        return np.eye(M.shape[1])
+    _, values, axes = np.linalg.svd(M)
+    return axes[np.count_nonzero(values > _RANK * values[0]) :].T
 
 
 def dyadic(x: float, bits: int) -> Scalar:
@@ -112,12 +124,13 @@ def interior(H: Matrix, E: Matrix, budget: Budget) -> Interior:
 
 
 class Slacks:
-    """A cone without lines, in coordinates y that are r of its slacks. All its slacks are s = Ty, and z is y ``Z``.
+    """A cone without lines, in coordinates y that are r of its slacks. Its m slacks are s = Ty, and z is y ``Z``.
 
     T stands for these ``rows`` of H, which are the given ones less those that plainly follow from y >= 0. y is s at
-    the places ``basis``.
-    ``centre`` is a y deep inside, with ``e`` y = 1. Floats measure each slack in its value there, which is its
-    ``unit``: for them T becomes ``F``, whose range has the orthonormal basis ``V``.
+    the places ``basis``. ``centre`` is a y deep inside, with ``e`` y = 1.
+
+    Floats measure each slack in its value at the centre, which is its ``unit``. For them T becomes ``F``, whose range
+    has the orthonormal basis ``V``. A unit is its power of two in ``powers``, times its float in ``mantissas``.
     """
 
     def __init__(self, H: Matrix, rows: Iterable[int], span: Matrix, inside: Vector, budget: Budget) -> None:
@@ -125,17 +138,18 @@ class Slacks:
         rough = floats(H)
         counts = [count or H.ncols() for count in np.count_nonzero(rough[:, :-1], axis=1)]
         order = sorted(rows, key=lambda i: (counts[i], -i))
-        m = len(order)
         table = (span * H.matrix_from_rows(order).transpose()).augment(span)
         basis, echelon = echelon_form(cleared(table)[0], budget)
-        T = echelon[:, :m].transpose()
-        has_negative = [min(row, default=0) < 0 for row in cleared(T)[0]]
-        kept = sorted((k for k in range(m) if k in basis or has_negative[k]), key=order.__getitem__)
-        self.rows, self.T, self.e = [order[k] for k in kept], T.matrix_from_rows(kept), echelon.column(-1)
-        self.basis, self.Z = list(map(kept.index, basis)), echelon[:, m:]
-        self.m, self.r = len(kept), len(basis)
+        budget.spend(effort.fractions(10 * table.nrows() * table.ncols()))
 
+        T = echelon.matrix_from_columns(range(len(order))).transpose()
+        has_negative = [min(row) < 0 for row in cleared(T)[0]]
+        kept = sorted((k for k in range(len(order)) if k in basis or has_negative[k]), key=order.__getitem__)
+        self.rows, self.basis = [order[k] for k in kept], list(map(kept.index, basis))
+        self.T, self.Z = T.matrix_from_rows(kept), echelon.matrix_from_columns(range(len(order), table.ncols()))
+        self.e, self.m, self.r = self.Z.column(-1), len(kept), len(basis)
         self._basic_rows = H.matrix_from_rows([order[k] for k in basis])
+
         self._measure_at(self.coordinates(inside))
         with suppress(*FLOAT_FAILURES):
             self._move_centre(self._centred(rough[self.rows], budget))
@@ -144,7 +158,11 @@ class Slacks:
     def _measure_at(self, y: Vector) -> None:
         self.centre = y / (self.e * y)
         self.unit = self.T * self.centre
-        self.F = floats(rescaled([1 / s for s in self.unit], self.T, self.centre))
+        self.powers = list(map(power_of_two, self.unit))
+        self.mantissas = np.array([float(unit / power) for unit, power in zip(self.unit, self.powers)])
+        self._basic_powers = [self.powers[k] for k in self.basis]
+        balanced = rescaled([1 / power for power in self.powers], self.T, self._basic_powers)
+        self.F = floats(balanced) * self.mantissas[self.basis] / self.mantissas[:, None]
         self.e_floats = floats(self.e.pairwise_product(self.centre))
 
     def _centred(self, H: Array, budget: Budget) -> Array:
@@ -153,16 +171,14 @@ class Slacks:
         distances = np.abs(H[:, -1] / norms)[(norms > 0) & (H[:, -1] != 0)]
         reach = np.median(distances) if len(distances) else 1
         costs = np.where(norms > 0, floats(self.unit) / (norms * reach), 0)
-        moves = self.F @ np.linalg.svd(self.e_floats[None])[2][1:].T
-        s = np.ones(self.m)
-        for _ in range(_CENTRING_STEPS * (self.r > 1)):
+        moves, s = self.F @ null_space(self.e_floats[None]), np.ones(self.m)
+        for _ in range(_CENTRING_STEPS if self.r > 1 else 0):
             budget.spend(2 * effort.eigenvalues(self.r))
             moves = np.linalg.qr(moves / s[:, None])[0] * s[:, None]
             step = moves @ (moves.T @ (1 / s - costs))
-            if not np.abs(step / s).max() > _CENTRED:
+            if not (change := np.abs(step / s).max()) > _CENTRED:
                 break
-            lengths = 2.0 ** np.arange(-2, 30) / max(1, np.abs(step / s).max())
-            trials = s + np.outer(lengths, step)
+            trials = s + np.outer(_STEP_LENGTHS / max(1, change), step)
             trials = trials[trials.min(axis=1) > 0]
             s = trials[(np.log(trials).sum(axis=1) - trials @ costs).argmax()]
         return s
@@ -171,36 +187,30 @@ class Slacks:
         for bits in _CENTRE_BITS:
             y = self.point(s, bits)
             ratios = self.scaled(y) / s
-            if min(self.T * y) > 0 and ratios.max() < 2 * ratios.min():
+            if ratios.max() < _OFF_CENTRE * ratios.min() and min(self.T * y) > 0:
                 return self._measure_at(y)
-
-    def scaled(self, y: Vector) -> Array:
-        """The slacks of y as floats, with the mean 1."""
-        s = [x / unit for x, unit in zip(self.T * y, self.unit)]
-        total = sum(map(abs, s)) or 1
-        return np.array([float(x / total) for x in s]) * self.m
 
     def coordinates(self, z: Vector) -> Vector:
         return self._basic_rows * z
 
-    def function(self, coefficients: Vector) -> Vector:
-        """A linear form in y, as one in z."""
-        return coefficients * self._basic_rows
+    def scaled(self, y: Vector) -> Array:
+        """The slacks of y as floats, with the mean 1."""
+        s = [x / power for x, power in zip((self.T * y).list(), self.powers)]
+        largest = max(map(abs, s)) or 1
+        rough = np.array([float(x / largest) for x in s]) / self.mantissas
+        return rough / np.abs(rough).mean()
 
-    def point(self, s: Array, bits: int = 48) -> Vector:
+    def point(self, s: Array, bits: int = _FLOAT_BITS) -> Vector:
         """The y whose slacks are about these floats."""
-        powers = list(map(power_of_two, self.centre))
-        ratios = [float(unit / power) for unit, power in zip(self.centre, powers)]
-        return vector(QQ, [dyadic(x, bits) * power for x, power in zip(s[self.basis] * ratios, powers)])
+        rough = (s * self.mantissas)[self.basis]
+        return vector(QQ, [dyadic(x, bits) * power for x, power in zip(rough, self._basic_powers)])
 
-    def height(self, budget: Budget) -> Vector:
-        """Weights w >= 0 with wT = e, which are positive at each bounded slack: the dual of maximizing their sum."""
-        shares = vector(QQ, [1 / power_of_two(unit) for unit in self.unit])
-        while True:
-            found = minimize(-shares * self.T, self.T.augment(vector(QQ, self.m)), from_rows([[*self.e, -1]]), budget)
-            if found.status == linear_programs.OPTIMAL:
-                return (shares + vector(QQ, found.dual[: self.m])) / (shares * self.T * vector(QQ, found.primal))
-            shares = vector(QQ, [0 if rise else x for x, rise in zip(shares, self.T * vector(QQ, found.ray))])
+    def function(self, weights: Array, bits: int) -> Vector:
+        """A row of integers for z, which is about a positive multiple of the sum of the floats with these weights."""
+        rough = weights @ self.F / self.mantissas[self.basis]
+        digits = np.rint(np.ldexp(rough / np.abs(rough).max(), bits))
+        row = vector(QQ, [int(x) / power for x, power in zip(digits, self._basic_powers)]) * self._basic_rows
+        return vector(QQ, integer_direction(row))
 
     def near(self, y: Vector, tight: list[int], budget: Budget) -> Vector:
         """A nonzero point of the cone close to y. Its ``tight`` slacks are zero, unless that takes it outside."""
@@ -209,3 +219,12 @@ class Slacks:
         y = vector(QQ, [y[j] / row[j] for j, row in zip(ends, basis.rows())]) * basis
         lack = max(-s / unit for s, unit in zip(self.T * y, self.unit))
         return self.centre if not y else y + max(lack, 0) * self.centre
+
+    def height(self, budget: Budget) -> Vector:
+        """Weights w >= 0 with wT = e, which are positive at each bounded slack: the dual of maximizing their sum."""
+        shares = vector(QQ, [1 / power for power in self.powers])
+        while True:
+            found = minimize(-shares * self.T, self.T.augment(vector(QQ, self.m)), from_rows([[*self.e, -1]]), budget)
+            if found.status == linear_programs.OPTIMAL:
+                return (shares + vector(QQ, found.dual[: self.m])) / (shares * self.T * vector(QQ, found.primal))
+            shares = vector(QQ, [0 if rise else x for x, rise in zip(shares, self.T * vector(QQ, found.ray))])

@@ -154,9 +154,10 @@ def conclusion(found: Any) -> str:
     return f"{_claim(found, str)}, for\n{program_in_full(found._program)}"
 
 
-def text(found: Any, whole: bool) -> str:
-    program, exact = found._program, _EXACT if whole else _BRIEF
-    terms, entries = (None, None) if whole else (_SHOWN_TERMS, _SHOWN_ENTRIES)
+def text(found: Any, whole: bool, whole_point: bool = False) -> str:
+    """Unless they are to be ``whole``, a long program, a long point and long numbers are cut short."""
+    program, exact = found._program, _EXACT if whole or whole_point else _BRIEF
+    terms, entries = None if whole else _SHOWN_TERMS, None if whole or whole_point else _SHOWN_ENTRIES
 
     def number(x: Scalar) -> str:
         return f"{exact.number(x)} (about {_decimal(x)})" if _is_long(x) else str(x)

@@ -6,13 +6,16 @@ import numpy as np
 
 from ..._sage import QQ, Matrix, Scalar, vector
 from ...algebra.floats import Array
-from ...algebra.matrices import integer_direction
 from ...runtime.budget import Budget
-from ..cones import Interior, Slacks, interior, power_of_two
+from ..cones import Interior, Slacks, interior
+from .descent import feasible
 from .minima import Minima
 
-_TOWARDS_THE_FAULT = 0.5  # how far from the centre a cut passes, on the way to where the relaxation fails
-_CUT_BITS = 10
+_AROUND_ZEROS = 0.2  # how far from a zero the relaxation is taken to fail, as a part of its length
+_TOWARDS_CENTRE = 0.5  # a cut passes so far on the way from the mean to the centre, but within one deviation
+_THINNEST = 0.05  # the least part of the known width that either side gets
+_INSIDE = 0.99  # a point is drawn this much towards the centre, to stay inside when it is rounded
+_CUT_BITS = 10  # of its coefficients
 
 Dependency = dict[int, Scalar]  # weights that combine some rows of H to zero
 
@@ -26,38 +29,45 @@ class Case(NamedTuple):
     dependency: Dependency | None = None  # the one that is being untangled
 
 
-def across(case: Case, minima: Minima, excess: Array, fault: Array | None, E: Matrix, budget: Budget) -> list[Case]:
-    """The two sides of a cut across the direction in which the relaxation gains most from being spread out.
+class Spread:
+    """Where the points lie that a failed relaxation has in mind: around an ``origin``, by the columns of ``moves``."""
 
-    The ``excess`` holds the second moments of that spread, around the point ``fault`` if one is given.
-    """
-    slacks, ones = minima.slacks, np.ones(minima.slacks.m)
-    mean = excess @ ones / (excess @ ones).mean() if fault is None else fault
-    centring = np.eye(slacks.m) - np.outer(mean, ones) / slacks.m
-    variances, axes = np.linalg.eigh(centring @ excess @ centring.T)
-    moves, C = axes * np.sqrt(np.abs(variances)), minima.form(min(minima.value, minima.ceiling))
-    move = moves @ np.linalg.eigh(moves.T @ C @ moves)[1][:, 0]
-    through = ones + _TOWARDS_THE_FAULT * (mean - ones) / max(1, 1 - mean.min())
-    normal = -C @ move
-    normal = slacks.F.T @ (normal - normal @ through / slacks.m)
+    def __init__(self, moments: Array, zeros: Array) -> None:
+        if len(zeros):  # the moments leave these out, and hold only the ways down from them
+            x = zeros.mean(axis=0) / zeros.mean()
+            centring = np.eye(len(x)) - x[:, None] / len(x)
+            moments = centring @ moments @ centring.T
+            moments = np.outer(x, x) + moments * (_AROUND_ZEROS * np.linalg.norm(x)) ** 2 / moments.trace()
+        moments = moments / moments.mean()
+        mean = moments.mean(axis=1)
+        variances, axes = np.linalg.eigh(moments - np.outer(mean, mean))
+        self.origin, self.moves = feasible(mean[None])[0], axes * np.sqrt(np.maximum(variances, 0))
 
-    units = [power_of_two(unit) for unit in slacks.centre]
-    normal = normal * [float(a / b) for a, b in zip(units, slacks.centre)]
-    digits = np.rint(np.ldexp(normal / np.abs(normal).max(), _CUT_BITS))
-    cut = slacks.function(vector(QQ, [int(x) / unit for x, unit in zip(digits, units)]))
-    cut = vector(QQ, integer_direction(cut))
-    step = slacks.V @ (slacks.V.T @ (np.linalg.pinv(slacks.F).T @ normal))
-    step = step / np.abs(step / through).max() / 2
+
+def across(case: Case, minima: Minima, spread: Spread, E: Matrix, budget: Budget) -> list[Case]:
+    """The two sides of a cut across the direction in which the relaxation gains most from being spread out."""
+    slacks, C = minima.slacks, minima.form(min(minima.value, minima.ceiling))
+    move = spread.moves @ np.linalg.eigh(spread.moves.T @ C @ spread.moves)[1][:, 0]
+    normal, inner = -C @ move, (1 + spread.origin) / 2
+
+    # Some feasible points, the centre first, and their heights over the mean.
+    points = np.array([np.ones(slacks.m), spread.origin, *(inner + u / (-u / inner).max() for u in (move, -move))])
+    points = 1 + _INSIDE * (points - 1)
+    heights, deviation = (points - spread.origin) @ normal, np.linalg.norm(normal @ spread.moves)
+    thinnest = _THINNEST * np.ptp(heights)
+    height = np.clip(_TOWARDS_CENTRE * heights[0], -deviation, deviation)
+    height = np.clip(height, heights.min() + thinnest, heights.max() - thinnest)
+    cut = slacks.function(normal - (normal @ spread.origin + height) / slacks.m, _CUT_BITS)
+
     sides = []
     for sign in (1, -1):
-        H, z = case.H.stack(sign * cut), slacks.point(through + sign * step) * slacks.Z
-        rows = [*slacks.rows, case.H.nrows()]
-        if min(H.matrix_from_rows(rows) * z) > 0:
-            weights = case.inside.weights.list()
-            weights.insert(case.H.nrows(), 0)
-            sides.append(Case(H, rows, Interior(z, vector(QQ, weights), case.inside.span)))
-        else:
-            sides.append(Case(H, rows, interior(H, E, budget)))
+        point = points[0] if sign * (heights[0] - height) > thinnest else points[(sign * heights).argmax()]
+        H, rows, z = case.H.stack(sign * cut), [*slacks.rows, case.H.nrows()], slacks.point(point) * slacks.Z
+        values, weights = H * z, case.inside.weights.list()
+        weights.insert(case.H.nrows(), 0)
+        is_inside = all(values[i] > 0 for i in rows)
+        inside = Interior(z, vector(QQ, weights), case.inside.span) if is_inside else interior(H, E, budget)
+        sides.append(Case(H, rows, inside))
     return sides
 
 

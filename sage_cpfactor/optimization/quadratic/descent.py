@@ -8,6 +8,7 @@ import numpy as np
 from ...algebra.floats import Array
 from ...runtime import effort
 from ...runtime.budget import Budget
+from ..cones import null_space
 
 _STIFFNESS = 2.5  # times the most negative curvature: below 2, the splitting need not converge
 _LEAST_STIFFNESS = 0.05  # for a form that is convex, or nearly
@@ -16,10 +17,15 @@ _NOISE = 1e-11  # a slope, a curvature or a slack that is smaller is taken to be
 _PIVOT = 1e-9  # the least entry of a direction that can block it
 
 
+def feasible(X: Array) -> Array:
+    """Each row, which has the mean 1, drawn towards the ones until it is nonnegative."""
+    return 1 + (X - 1) / np.maximum(1, 1 - X.min(axis=1, keepdims=True))
+
+
 class Descent:
     def __init__(self, V: Array, budget: Budget) -> None:
         self._budget = budget
-        self._moves = V @ np.linalg.svd(V.sum(axis=0)[None])[2][1:].T  # the directions that keep the mean
+        self._moves = V @ null_space(V.sum(axis=0)[None])  # the directions that keep the mean
 
     def low_points(self, C: Array, starts: Array) -> Array:
         """From each row of ``starts``, which may lie anywhere, to a low point. They come with the lowest first.
@@ -35,7 +41,7 @@ class Descent:
             self._budget.spend(effort.arrays(Z.size, 7) + 2 * effort.product(len(Z), *axes.shape))
             X = 1 + (stiffness * np.abs(Z) @ axes - pull) @ shrunk
             Z = X + np.minimum(Z, 0)
-        X = 1 + (X - 1) / np.maximum(1, 1 - X.min(axis=1, keepdims=True))
+        X = feasible(X)
         return X[np.argsort(((X @ C) * X).sum(axis=1))]
 
     def settled(self, C: Array, s: Array) -> Array:

@@ -1,7 +1,8 @@
 """The lowest points known so far. Floats find them, and exact steps make them stationary."""
 
 from contextlib import suppress
-from typing import NamedTuple
+from math import inf
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,15 +10,16 @@ from ..._sage import QQ, Infinity, Matrix, Scalar, Vector, vector
 from ...algebra.floats import Array
 from ...algebra.linear_programs import OPTIMAL
 from ...algebra.matrices import integer_direction, spread
-from ...runtime.budget import Budget
-from ..cones import FLOAT_FAILURES, Slacks, dyadic, floats, kernel, minimize, power_of_two, rescaled
+from ...runtime import effort
+from ...runtime.budget import Budget, TurnOver
+from ..cones import FLOAT_FAILURES, Slacks, dyadic, floats, kernel, minimize, null_space, power_of_two, rescaled
 from .descent import Descent
 from .reduction import Unbounded
-from .relaxation import null_space
 
-_RESOLUTION = QQ((1, 10**4))  # the narrowest margin on which the relaxation can count
+_RESOLUTION = QQ((1, 2000))  # the narrowest margin on which the relaxation can count
 _CLOSE = 0.01  # how near the first, rough descent comes to a face, and to its value
 _TIE = 1e-9  # values of the scaled form that are closer may be equal
+_TILT = 1e-7  # enough to be felt, and too little to move a strict minimum
 _LEVELS = 6  # each new level of the objective about squares the error of the last
 
 
@@ -25,11 +27,12 @@ class Zero(NamedTuple):
     """A stationary point y, the objective's ``value`` there, and its Lagrange multipliers, one for each slack.
 
     If ey = 0, it is a direction with R[y] = 0 along which the objective never falls. Its value is then None.
+    A point that is stationary only as far as floats can tell has no multipliers.
     """
 
     y: Vector
-    value: Scalar | None
-    multipliers: Vector
+    value: Scalar
+    multipliers: Vector | None
 
 
 class Minima:
@@ -65,25 +68,30 @@ class Minima:
         moves = self.slacks.V @ null_space((self._e @ self.slacks.V)[None])
         return bool(np.linalg.eigvalsh(moves.T @ self._C @ moves).min(initial=0) > -_TIE)
 
-    def candidates(self, starts: Array) -> list[Vector]:
+    def candidates(self, starts: Array, most: int) -> list[Vector]:
         """Feasible points on new faces, which floats take for local minima as low as ``best``, or for flat rays."""
         found: list[Vector] = []
         with suppress(*FLOAT_FAILURES):
-            C = self.form(min(self.value, self.ceiling))
             faces: dict[bytes, Array] = {}
-            for s in self._descent.low_points(C, starts):
+            for s in self._descent.low_points(self._wanted(), starts):
                 faces.setdefault((s < _CLOSE).tobytes(), s)
-            for face, s in faces.items():
-                # Beside a point that ties, those that nearly do are worth a look.
-                C = self.form(min(self.value, self.ceiling))
-                if face not in self._faces and s @ C @ s < (_TIE if found else _CLOSE) * len(s):
+            for face, s in [item for item in faces.items() if item[0] not in self._faces][:most]:
+                # Once a point is found, only those that already tie with it are worth following.
+                if s @ self._wanted() @ s < (_TIE if found else _CLOSE) * len(s):
                     self._faces.add(face)
-                    found += self._settled(s)
+                    found += self.settled(s)
         return found
 
-    def _settled(self, s: Array) -> list[Vector]:
-        """The form is minimized at a fixed mean of the slacks. So its level must fall to that of the point."""
-        C = self.form(min(self.value, self.ceiling))
+    def _wanted(self) -> Array:
+        """The form that is negative at the points that are sought."""
+        return self.form(min(self.value, self.ceiling))
+
+    def settled(self, s: Array) -> list[Vector]:
+        """The same from one feasible start, which is followed to its end.
+
+        The form is minimized at a fixed mean of the slacks. So its level must fall to that of the point.
+        """
+        C = self._wanted()
         for _ in range(_LEVELS):
             s = self._descent.settled(C, s)
             excess, height = s @ C @ s / len(s), (self._e @ s) ** 2 / len(s)
@@ -96,23 +104,60 @@ class Minima:
         self._offer(y)
         return [y]
 
+    def neighbours(self, ties: list[Vector], random: Any) -> list[Vector]:
+        """More points that tie with these, until they span all the flat ways out of them that floats can find.
+
+        A slight tilt of the objective, which is level on the known span, slides a point along such a way.
+        """
+        X, found = [self.slacks.scaled(y) for y in ties], []
+        with suppress(*FLOAT_FAILURES):
+            for start in X:  # which grows
+                for sign in (1, -1):
+                    unknown = self.slacks.V @ null_space(np.array(X) @ self.slacks.V)
+                    if sign > 0:
+                        weights = random.standard_normal(self.slacks.m)
+                    tilt = sign * _TILT * unknown @ (unknown.T @ weights) / self.slacks.m
+                    s = self._descent.settled(self._wanted() + tilt + tilt[:, None], start)
+                    if np.linalg.norm(s @ unknown) > _CLOSE and (points := self.settled(s)):
+                        X.append(self.slacks.scaled(points[0]))
+                        found += points
+                if len(X) > len(ties) + self.slacks.r:
+                    break
+        return found
+
     def _offer(self, y: Vector) -> Scalar | None:
         """The value at y, or None if it is a direction."""
-        height, value = self.slacks.e * y, y * self.R * y
-        if not height:
-            if value < 0:
-                raise Unbounded(self.best * self.slacks.Z, y * self.slacks.Z)
+        if not (height := self.slacks.e * y):
             return None
-        if value < self.value * height**2:
-            self.best, self.value = y / height, value / height**2
-        return value / height**2
+        if (value := y * self.R * y / height**2) < self.value:
+            self.best, self.value = y / height, value
+        return value
 
-    def polish(self, y: Vector) -> None:
-        """Descend exactly from y, to a zero. By Farkas' lemma, a point has either multipliers or a way down."""
+    def _unbounded(self, y: Vector, ray: Vector) -> Unbounded:
+        """The ray starts at y, or if it can at the centre, whose numbers are short."""
+        is_falling = ray * self.R * ray < 0 or ray * self.R * self.slacks.centre < 0
+        return Unbounded((self.slacks.centre if is_falling else y) * self.slacks.Z, ray * self.slacks.Z)
+
+    def polish(self, y: Vector, allowance: float = inf) -> None:
+        """Descend exactly from y, to a zero. If that takes more than the allowance, a point must do as it is."""
+        value = self._offer(y)
+        if value is None or allowance == inf:
+            self._descend(y)
+            return
+        try:
+            with self._budget.turn(allowance):
+                self._descend(y)
+        except TurnOver:
+            self.zeros.append(Zero(y, value, None))
+
+    def _descend(self, y: Vector) -> None:
+        """By Farkas' lemma, a stationary point of a face has either multipliers or a way down."""
         T = self.slacks.T
         while True:
             y = self._stationary(y)
             value = self._offer(y)
+            if value is None and y * self.R * y < 0:
+                raise self._unbounded(self.best, y)
             if (value is None and y * self.R * y) or any(y == known.y for known in self.zeros):
                 return
             form, tight = self.above(self.value if value is None else value), [i for i, s in enumerate(T * y) if not s]
@@ -123,11 +168,11 @@ class Minima:
                 return
             y = self._along(y, vector(QQ, found.ray), form)
 
-    def polish_best(self) -> Zero:
-        """A zero that has the best value."""
+    def polish_best(self, allowance: float = inf) -> Zero:
+        """A zero that has the best value, or is as near to one as this allowance gets."""
         if not any(zero.value == self.value for zero in self.zeros):
-            self.polish(self.best)
-        return next(zero for zero in self.zeros if zero.value == self.value)
+            self.polish(self.best, allowance)
+        return min((zero for zero in self.zeros if zero.value is not None), key=lambda zero: zero.value)
 
     def _along(self, y: Vector, u: Vector, form: Matrix) -> Vector:
         """A point y + t u at which the form is negative. It is 0 at y, and falls along u, which is feasible there."""
@@ -146,8 +191,9 @@ class Minima:
         while True:
             y = vector(QQ, integer_direction(y))
             s = T * y
-            size = e if e * y else sum(row / unit for row, unit in zip(T.rows(), self.slacks.unit))
+            size = e if e * y else vector(QQ, [1 / power for power in self.slacks.powers]) * T
             moves = kernel(T.matrix_from_rows([i for i, x in enumerate(s) if not x]).stack(e).stack(size), budget)
+            budget.spend(effort.fractions(10 * T.nrows() * T.ncols(), max(map(abs, y)).height().nbits()))
             images = moves * R
             # Each solution is Newton's step, or a direction without curvature.
             steps = kernel((images * moves.transpose()).augment(images * y), budget)[:, :-1] * moves
@@ -161,5 +207,5 @@ class Minima:
             if curvature > 0 and -slope / curvature < reach:
                 return vector(QQ, integer_direction(y - slope / curvature * u))
             if reach is Infinity:
-                raise Unbounded(y * self.slacks.Z, u * self.slacks.Z)
+                raise self._unbounded(y, u)
             y += reach * u

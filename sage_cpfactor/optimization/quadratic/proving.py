@@ -9,19 +9,19 @@ import numpy as np
 from ..._sage import QQ, Matrix, Scalar, Vector, vector
 from ...algebra.floats import Array, nonnegative_fit
 from ...algebra.linear import solve_sparse
-from ...algebra.matrices import cleared, from_rows
-from ...checks.copositivity import Step, first_case
-from ...copositive.leaves.minorant import Minorant
-from ...copositive.leaves.scaling import Scaled
+from ...algebra.matrices import from_rows
+from ...copositive.leaves.given import steps_from
+from ...copositive.programs import shortened
 from ...copositive.violation import steps_or_vector
 from ...runtime import effort
 from ...runtime.budget import Budget
-from ..cones import FLOAT_FAILURES, dyadic, floats, independent, power_of_two, rescaled
+from ..cones import FLOAT_FAILURES, dyadic, floats, independent, rescaled
 from .minima import Minima
 from .reduction import Proof
 from .relaxation import Relaxation
 
 _ROUNDINGS = 3  # how many solutions in floats may fail to become exact
+_NOISE = 1e-9
 _FULL_BITS = 56  # binary places that lose nothing of a float
 
 
@@ -30,18 +30,32 @@ class Proving:
 
     def __init__(self, minima: Minima, budget: Budget) -> None:
         self._minima, self._slacks, self._budget = minima, minima.slacks, budget
-        self.excess = np.zeros((self._slacks.m, self._slacks.m))  # that of the last relaxation
 
     @cached_property
     def _height(self) -> Vector:
         return self._slacks.height(self._budget)
 
+    @cached_property
+    def relaxation(self) -> Relaxation:
+        return Relaxation(self._slacks.V, self._budget)
+
+    def is_promising(self, value: Scalar) -> bool:
+        """Whether floats find a proof for this bound, with no regard for zeros."""
+        with suppress(*FLOAT_FAILURES):
+            return any(self.relaxation.candidates(self._minima.form(value), np.zeros((0, self._slacks.m))))
+        return False
+
     def directly(self, value: Scalar, room: Scalar) -> Proof | Vector:
         """If all slacks are coordinates, the form must itself be copositive. Return a proof, or a lower point."""
-        S = self._minima.above(value - room)
-        hints = tuple({i: int(x) for i, x in enumerate(zero.y) if x} for zero in self._minima.zeros)
+        bound = shortened(value, room) - room
+        S = self._minima.above(bound)
+        hints = tuple(
+            {i: int(x) for i, x in enumerate(zero.y) if x}
+            for zero in self._minima.zeros
+            if zero.multipliers is not None
+        )
         found = steps_or_vector(S, 0, self._budget, hints)
-        return Proof(value - room, S, found, []) if isinstance(found, list) else vector(QQ, found)
+        return Proof(bound, S, found, []) if isinstance(found, list) else vector(QQ, found)
 
     def by_tangent(self, room: Scalar) -> Proof | None:
         """A convex function lies above its tangent at the best point. With ``room``, rounding may spoil convexity."""
@@ -53,8 +67,11 @@ class Proving:
             tight, mu = [i for i, s in enumerate(slacks.T * minima.best) if not s], vector(QQ, slacks.m)
             gradient = floats((minima.above(minima.value) * minima.best).pairwise_product(slacks.centre) / minima.scale)
             with suppress(*FLOAT_FAILURES):
-                for i, x in zip(tight, nonnegative_fit(slacks.F[tight].T, gradient, self._budget) if tight else ()):
-                    mu[i] = dyadic(x, _FULL_BITS) * minima.scale / slacks.unit[i]
+                fit = np.linalg.lstsq(slacks.F[tight].T, gradient, rcond=None)[0]
+                if fit.min(initial=0) < -_NOISE:  # at a degenerate vertex, other multipliers do as well
+                    fit = nonnegative_fit(slacks.F[tight].T, gradient, self._budget)
+                for i, x in zip(tight, np.maximum(fit, 0) / slacks.mantissas[tight]):
+                    mu[i] = dyadic(x, _FULL_BITS) * minima.scale / slacks.powers[i]
         return self._proof(minima.value, mu.column() * w.row() + w.column() * mu.row(), room)
 
     def by_relaxation(self, value: Scalar, points: list[Vector], room: Scalar) -> Proof | None:
@@ -65,20 +82,17 @@ class Proving:
         exact = Y.matrix_from_rows([a for a, y in enumerate(Y.rows()) if not (room and slacks.e * y)])
         with suppress(*FLOAT_FAILURES):
             X = np.array([slacks.scaled(y) for y in points]).reshape(-1, slacks.m) / np.sqrt(slacks.m)
-            relaxation = Relaxation(self._minima.form(value), slacks.V, X, budget)
-            for N, least in islice(relaxation.candidates(), _ROUNDINGS):
+            for N, least in islice(self.relaxation.candidates(self._minima.form(value), X), _ROUNDINGS):
                 bits = _FULL_BITS if room else int(np.log2(slacks.m / least)) + 2 + 20 * bool(points)
                 rounded = self._vanishing_at(exact, value, self._rounded(N, bits), N)
                 if rounded is not None and (proof := self._proof(value, rounded, room)):
                     return proof
-            self.excess = relaxation.excess
         return None
 
     def _rounded(self, N: Array, bits: int) -> Matrix:
         """From the units of the floats to those of the program, with powers of two as denominators."""
-        inverses = [1 / power_of_two(unit) for unit in self._slacks.unit]
-        ratios = floats(self._slacks.unit.pairwise_product(vector(QQ, inverses)))
-        digits = np.rint(np.ldexp((N + N.T) / np.outer(ratios, ratios), bits - 1)).tolist()
+        inverses, mantissas = [1 / power for power in self._slacks.powers], self._slacks.mantissas
+        digits = np.rint(np.ldexp((N + N.T) / np.outer(mantissas, mantissas), bits - 1)).tolist()
         self._budget.spend(effort.fractions(2 * N.size))
         rounded = from_rows([list(map(int, row)) for row in digits]) * (self._minima.scale / 2**bits)
         return rescaled(inverses, rounded, inverses)
@@ -126,23 +140,10 @@ class Proving:
             for i, x in enumerate(w):
                 N[i, i] -= room * x * x
         self._budget.spend(effort.fractions(3 * m * m))
-        S = self._minima.above(value - room) - T.transpose() * (N * T)
-        steps = _semidefinite(S, self._budget)
+        bound = shortened(value, room) - room
+        S = self._minima.above(bound) - T.transpose() * (N * T)
+        steps = steps_from(S, S, self._budget)
         if steps is None:
             return None
         products = [(i, j, c if i == j else 2 * c) for (i, j), c in sorted(N.dict().items()) if i <= j]
-        return Proof(value - room, S, steps, products)
-
-
-def _semidefinite(S: Matrix, budget: Budget) -> list[Step] | None:
-    """The steps for a matrix that should be semidefinite."""
-    first, unit = first_case(*cleared(S))
-    case = first.reduced()
-    if not case.live:
-        return []
-    if min(row[k] for k, row in enumerate(case.C)) <= 0:
-        return None
-    with suppress(*FLOAT_FAILURES):
-        if leaf := Minorant(case, unit, Scaled(case.C, budget), budget).as_it_is():
-            return [leaf]
-    return None
+        return Proof(bound, S, steps, products)

@@ -11,93 +11,92 @@ import numpy as np
 from ...algebra.floats import Array
 from ...runtime import effort
 from ...runtime.budget import Budget
+from ..cones import null_space
 
-_MARGINS = (1e-2, 1e-3, 1e-4, 1e-5)  # on the eigenvalues. A wide one is reached sooner, if it is there
+_FIRST_MARGIN, _LEAST_MARGIN = 1e-2, 1e-5  # on the eigenvalues. A wide one also drives N faster, so it is tried first
+_NARROWING = 5  # of a margin that is out of reach
 _ROUNDS = 10  # between two looks at the progress
-_MOST_LOOKS = 40
-_PROGRESS = 0.8
-_HOPELESS = 30
-_STEP, _DAMPING = 1.7, 0.95
-_RANK = 1e-9  # a singular value that is smaller is taken to be zero
-_NEGLIGIBLE = 1e-10  # and so is an entry of N
-_BALANCED = 1e-13
-_BALANCING_STEPS = 4
+_MOST_LOOKS = 40  # after that, a cut is the better bet
+_STEP, _DAMPING = 1.7, 0.985  # long steps halve the rounds, and some damping ends the drift of single entries
+_PATIENCE, _STALLED = 2, 0.8  # so many looks must shrink the deficit to this part, or the margin is out of reach
+_HOPELESS = 2  # a deficit of more margins than this is not due to the margin
+_NEGLIGIBLE = 1e-10  # a smaller entry of N is taken to be zero
+_BALANCED, _BALANCING_STEPS = 1e-12, 6  # the first step does it, unless it takes some entries to zero
 
 
 class Relaxation:
-    """V is an orthonormal basis of the subspace. The rows x of X lie in it, are nonnegative, and have C[x] = 0.
+    """V is an orthonormal basis of the subspace. Each slack is rescaled to its range in the unit ball of that.
 
-    C - N must vanish at them. After a failure, ``excess`` is a semidefinite matrix whose leading directions are those
-    in which C is too low.
+    After a failure, ``moments`` passes for the second moments of some points on which C is negative on average. If
+    there were ``zeros``, those are among the points, with an endless weight that the moments leave out.
     """
 
-    def __init__(self, C: Array, V: Array, X: Array, budget: Budget) -> None:
-        self._C, self._V, self._X, self._budget = C, V, X, budget
-        self._tight = (X.T @ X) > 0
-        self._U = V @ null_space(X @ V)
-        self._zeros = V @ null_space(self._U.T @ V)
-        self.excess = np.zeros_like(C)
+    def __init__(self, V: Array, budget: Budget) -> None:
+        self._ranges, self._budget = np.linalg.norm(V, axis=1), budget
+        self._ranges /= self._ranges.mean()
+        self._V = np.linalg.qr(V / self._ranges[:, None])[0]
+        self._Z = np.zeros((len(V), len(V)))  # each search goes on from the last
+        self.moments, self.zeros = self._Z, self._Z[:0]
 
-    def candidates(self) -> Iterator[tuple[Array, float]]:
-        """Each N, with the least eigenvalue that it leaves."""
-        C, U, Z = self._C, self._U, np.zeros_like(self._C)
-        ceiling = np.where(self._tight, 0, np.inf)
-        for margin in _MARGINS:
-            deficits = [np.inf] * 3
-            while len(deficits) < _MOST_LOOKS and not min(deficits[-2:]) > _PROGRESS * deficits[-3]:
-                for _ in range(_ROUNDS):
-                    self._budget.spend(effort.eigenvalues(U.shape[1]) + effort.arrays(C.size, 15))
-                    N = np.minimum(np.maximum(Z, 0), ceiling)
-                    P = C - 2 * N + Z
-                    values, vectors = np.linalg.eigh(U.T @ P @ U)
-                    low = U @ vectors[:, values < margin]
-                    self.excess = (low * (margin - values[values < margin])) @ low.T
-                    move = N - Z - self.excess + self._on_zeros(P)
-                    Z = N + _DAMPING * (Z - N + _STEP * move)
-                least = self._least(N)
-                if least > margin / 10 and (least := self._least(N := self._balanced(N))) > margin / 20:
-                    yield N, least
-                deficits.append(abs(margin - least))
-            if least < -_HOPELESS * margin:  # more than the margin can explain
-                return
+    def candidates(self, C: Array, X: Array) -> Iterator[tuple[Array, float]]:
+        """Each N, with the least eigenvalue that it leaves. It must leave zero at the rows x >= 0 of X."""
+        V, scales = self._V, np.outer(self._ranges, self._ranges)
+        self.zeros, C, X = X, C * scales, X / self._ranges
+        U = V @ null_space(X @ V)
+        zeros = V @ null_space(U.T @ V)
+        # Between two zeros that a flat segment joins, or within one, N has nothing to take.
+        ceiling = np.where(X.T @ (X @ C @ X.T < _NEGLIGIBLE) @ X > 0, 0, np.inf)
+        margin, Z, deficits = _FIRST_MARGIN, self._Z, list[float]()
+        for _ in range(_MOST_LOOKS):
+            for _ in range(_ROUNDS):
+                self._budget.spend(effort.eigenvalues(U.shape[1]) + effort.arrays(C.size, 15))
+                N = np.clip(Z, 0, ceiling) if len(X) else np.maximum(Z, 0)
+                P = C - 2 * N + Z
+                values, vectors = np.linalg.eigh(U.T @ P @ U)
+                lack = margin - values[values < margin]
+                low = U @ vectors[:, : len(lack)]
+                moments = (low * lack) @ low.T
+                if len(X):
+                    moments -= self._at(zeros, P)
+                Z = N + _DAMPING * ((_STEP - 1) * (N - Z) - _STEP * moments)
+            self._Z = Z
+            if lack.size:
+                self.moments = moments * scales
+            least, error = self._least(C - N, U), 0.0
+            if least > 0 and len(X):
+                error = np.abs(X @ (C - N) @ V).max()
+                N = self._balanced(C, N, X)
+                least = 0 if N is None else self._least(C - N, U)
+            if least > margin / 100:
+                yield N / scales, least
+            deficits.append(max(error, abs(least)))
+            if len(deficits) > _PATIENCE and not min(deficits[-_PATIENCE:]) < _STALLED * min(deficits[:-_PATIENCE]):
+                if not (least > -_HOPELESS * margin and margin > _LEAST_MARGIN):
+                    return
+                margin, deficits = margin / _NARROWING, deficits[-1:]
 
-    def _least(self, N: Array) -> float:
-        self._budget.spend(effort.eigenvalues(self._U.shape[1]))
-        return float(np.linalg.eigvalsh(self._U.T @ (self._C - N) @ self._U).min(initial=1))
+    def _least(self, P: Array, U: Array) -> float:
+        self._budget.spend(effort.eigenvalues(U.shape[1]))
+        return float(np.linalg.eigvalsh(U.T @ P @ U).min(initial=1))
 
-    def _on_zeros(self, P: Array) -> Array | float:
-        """What must be taken from P for it to vanish at the zeros."""
-        if not self._zeros.size:
-            return 0.0
-        images = self._V.T @ (P @ self._zeros)
-        images = self._V @ images
-        half = (images - self._zeros @ (self._zeros.T @ images) / 2) @ self._zeros.T
+    def _at(self, zeros: Array, P: Array) -> Array:
+        """What must be taken from P for it to vanish at these orthonormal columns, within the subspace."""
+        images = self._V @ (self._V.T @ (P @ zeros))
+        half = (images - zeros @ (zeros.T @ images) / 2) @ zeros.T
         return half + half.T
 
-    def _balanced(self, N: Array) -> Array:
-        """N with C - N zero at the zeros, by least squares in which each entry changes in proportion to itself."""
-        V, X = self._V, self._X
-        if not len(X):
-            return N
-        N = np.where(self._tight, 0, N + 1e-7)
+    def _balanced(self, C: Array, N: Array, X: Array) -> Array | None:
+        """N with C - N zero at the rows of X, by least squares in which each entry changes in proportion to itself."""
+        V, (_, values, axes) = self._V, np.linalg.svd(X, full_matrices=False)
+        X = axes[values > _NEGLIGIBLE * values[0]]
         for _ in range(_BALANCING_STEPS):
-            errors = X @ (self._C - N) @ V
-            if np.abs(errors).max() < _BALANCED:
-                break
-            self._budget.spend(
-                len(X) ** 2 * effort.product(len(N), len(N), V.shape[1]) + effort.eigenvalues(errors.size)
-            )
-            gram = np.block([[V.T @ (np.diag(N @ (a * b)) + N * np.outer(b, a)) @ V for b in X] for a in X])
-            gram += 1e-14 * np.eye(len(gram))
-            change = V @ np.linalg.solve(gram, errors.ravel()).reshape(errors.shape).T @ X
-            N = N * (1 + change + change.T)
             N[N < _NEGLIGIBLE] = 0
-        return N
-
-
-def null_space(M: Array) -> Array:
-    """An orthonormal basis of the x with Mx = 0, as columns."""
-    if not M.size:
-        return np.eye(M.shape[1])
-    _, values, axes = np.linalg.svd(M)
-    return axes[np.count_nonzero(values > _RANK) :].T
+            errors = X @ (C - N) @ V
+            if np.abs(errors).max() < _BALANCED:
+                return N
+            self._budget.spend(len(X) ** 2 * effort.product(len(V), len(V), len(V)) + effort.eigenvalues(errors.size))
+            gram = np.block([[V.T @ (np.diag(N @ (a * b)) + N * np.outer(b, a)) @ V for b in X] for a in X])
+            gram += _BALANCED * np.eye(len(gram))
+            change = V @ np.linalg.solve(gram, errors.ravel()).reshape(errors.shape).T @ X
+            N = N * (1 + np.clip(change + change.T, -1, 1))
+        return None

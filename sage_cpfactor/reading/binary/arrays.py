@@ -44,7 +44,7 @@ def in_array(array: Any, stack_axis: int) -> list[Found]:
     return [Found(partial(_reading, array), minor=not _is_square(shape))]
 
 
-def _array(data: bytes) -> Any:
+def array_in(data: bytes) -> Any:
     """The array in a ``.npy`` file, as a view of its bytes; None if it is pickled."""
     import numpy as np
 
@@ -65,7 +65,7 @@ def _array(data: bytes) -> Any:
 
 
 def in_npy(data: bytes) -> list[Found]:
-    array = _array(data)
+    array = array_in(data)
     if array is None:  # a matrix of fractions must not be passed over, though a dictionary of settings may
         return [refused(_PICKLED, minor=b"'shape': ()" in data[:200])]
     return in_array(array, 0)
@@ -75,7 +75,7 @@ def sparse_reading(parts: dict[str, bytes]) -> Reading:
     """The matrix that ``scipy.sparse.save_npz`` wrote."""
     import scipy.sparse
 
-    arrays = {name: _array(data) for name, data in parts.items()}
+    arrays = {name: array_in(data) for name, data in parts.items()}
     if any(array is None for array in arrays.values()):
         raise ValueError(_PICKLED)
     with intact("sparse matrix"):

@@ -42,6 +42,16 @@ def _old_length(data: bytes, at: int) -> int | None:
 
 
 def variables(data: bytes, allowance: Allowance) -> Iterator[Found]:
+    with intact("MATLAB file"):
+        for name, value in values(data, allowance):
+            if value is None:
+                yield refused("this variable is an object, such as a table: save its numbers", minor=True)
+            else:
+                yield from within(name, _in_value(value))
+
+
+def values(data: bytes, allowance: Allowance) -> Iterator[tuple[str, Any]]:
+    """The name and the array of each variable. An object has an empty name, and None."""
     import scipy.io
 
     # Unless told not to, SciPy 1.15 converts a sparse matrix before its indices can be checked, and may crash.
@@ -49,11 +59,11 @@ def variables(data: bytes, allowance: Allowance) -> Iterator[Found]:
     with intact("MATLAB file"):
         for file in _new_files(data, allowance) if _is_new(data) else _old_files(data):
             if file is None:
-                yield refused("this variable is an object, such as a table: save its numbers", minor=True)
+                yield "", None
                 continue
             for name, value in scipy.io.loadmat(io.BytesIO(file), **options).items():
                 if not name.startswith("__"):
-                    yield from within(name, _in_value(value))
+                    yield name, value
 
 
 def _in_value(value: Any) -> list[Found]:

@@ -1,0 +1,127 @@
+import gzip
+
+import numpy as np
+import pytest
+import scipy.io
+import scipy.sparse
+
+from sage_cpfactor import quadratic_program, read_program
+from sage_cpfactor._sage import QQ
+
+LP = """\\ 0.12345678901234567890123 is in a comment
+Maximize
+ obj: 0.1 x + 0.2 x + 3 + [ 0.1 x^2 + 0.3 x * y + 0.6 y * x - y^2 ] / 2
+Subject To
+ c1: x + y <= 0.1
+ c2: x + y >= -0.2
+ c3: x - 2 y = 0.5
+Bounds
+ -1e30 <= x <= 4
+ y free
+End
+"""
+MPS = """NAME same
+OBJSENSE
+    MAX
+ROWS
+ N obj
+ L c1
+ E c3
+COLUMNS
+    x obj 0.3 c1 1
+    x c3 1
+    y c1 1 c3 -2
+RHS
+    rhs c1 0.1 c3 0.5
+    rhs obj -3
+RANGES
+    range c1 0.3
+BOUNDS
+ LO bound x -1e30
+ UP bound x 4
+ FR bound y
+QUADOBJ
+    x x 0.1
+    x y 0.45
+    y y -1
+ENDATA
+"""
+ARRAYS = {"H": [[0.1, 0.45], [0.45, -1]], "f": [0.3, 0], "A": [[1, 1], [-1, -1]], "b": [0.1, 0.2], "Aeq": [[1, -2]]}
+ARRAYS |= {"beq": [0.5], "lower": [-1e30, -np.inf], "upper": [4, np.inf], "constant": 3, "maximize": True}
+ARRAYS |= {"names": ["x", "y"]}
+
+
+def solved(path):
+    return quadratic_program(**read_program(path))
+
+
+@pytest.mark.parametrize("data", [LP.encode(), MPS.encode(), gzip.compress(LP.replace("\n", "\r\n").encode())])
+def test_text_is_read_exactly_whatever_its_name(tmp_path, data):
+    (path := tmp_path / "program.txt").write_bytes(data)
+    assert solved(path) == quadratic_program(**ARRAYS)
+
+
+def test_arrays_are_read_by_their_usual_names(tmp_path):
+    renamed = {"lower": "lb", "upper": "UB", "A": "Aineq", "b": "bineq"}
+    arrays = {renamed.get(key, key): np.array(value) for key, value in ARRAYS.items()} | {"x0": np.zeros(2)}
+    np.savez_compressed(tmp_path / "a.npz", **arrays)
+    scipy.io.savemat(tmp_path / "b.mat", arrays | {"H": scipy.sparse.csc_matrix(arrays["H"])}, oned_as="column")
+    scipy.io.savemat(tmp_path / "c.mat", {"problem": arrays | {"names": np.array(["x", "y"], object), "intcon": []}})
+    for name in ("a.npz", "b.mat", "c.mat"):
+        assert solved(tmp_path / name) == quadratic_program(**ARRAYS)
+
+
+def test_doubles_keep_their_shortest_decimals(tmp_path):
+    (path := tmp_path / "a.lp").write_text("Minimize\n 1e-30 x + [ 0.33333333333333331 x * y ] / 2\nEnd\n")
+    program = read_program(path)
+    assert program["H"][0][1] == QQ(3333333333333333) / (2 * 10**16) and program["f"][0] == QQ(10) ** -30
+
+
+@pytest.mark.parametrize(
+    ("text", "old", "new", "message"),
+    [
+        (LP, "End", "Generals\n y\nEnd", "integer variables.*: y"),
+        (LP, "End", "SOS\n s1: S1:: x:1 y:2\nEnd", "SOS"),
+        (LP, "c1: x + y", "c1: x + [ y^2 ]", "[Qq]uadratic"),
+        (LP, "c1: x + y", "c1: 1e-14 x + y", "1e-14"),
+        (LP, "c1: x + y", "c1: x + y + 2", "constant"),
+        (LP, "0.5", "0.50000000000000000001", "does not fit a double"),
+        (LP, "0.5", "9007199254740993", "does not fit a double"),
+        (LP, "0.5", "1e-400", "does not fit a double"),
+        (LP, "0.5", "0.3333333333333333", "would be rounded"),
+        ("Minimize\n x + y\nEnd\n", "y", "1e-19 x", "1e-19 would be lost"),
+        (LP, "Maximize", "Hello", "LP file"),
+        (LP, LP, "", "LP file"),
+        (LP, "+ 3 ", "".join(f"+ z{k} " for k in range(500)), "beyond the limit"),
+        (MPS, "    x c3 1", "    x c3 1 c1 5", "duplicate"),
+        (MPS, " UP bound x 4", " BV bound x", "integer variables|duplicate"),
+    ],
+    ids=lambda value: value[:12].strip(),
+)
+def test_nothing_is_dropped_or_changed(tmp_path, text, old, new, message):
+    (path := tmp_path / "a").write_text(text.replace(old, new))
+    with pytest.raises(ValueError, match=f"^{path}: .*(?:{message})"):
+        read_program(path)
+
+
+def test_a_second_objective_is_not_passed_over_in_silence(tmp_path):
+    (path := tmp_path / "a.mps").write_text(MPS.replace(" N obj", " N obj\n N other"))
+    with pytest.warns(UserWarning, match="several rows of type N"):
+        read_program(path)
+
+
+@pytest.mark.parametrize(
+    ("arrays", "message"),
+    [
+        ({"P": [[1]], "q": [1]}, "'P' has no meaning"),
+        ({"f": [1], "intcon": [1]}, "integer variables"),
+        ({"f": [1], "lb": [0], "LB": [1]}, "given twice"),
+        ({"A": [[1]], "b": [1]}, "no objective"),
+        ({"f": np.array([QQ(1)], object)}, "holds objects"),
+        ({"f": [1], "constant": [1, 2]}, "one number"),
+    ],
+)
+def test_faulty_arrays(tmp_path, arrays, message):
+    np.savez(tmp_path / "a.npz", **arrays)
+    with pytest.raises(ValueError, match=message):
+        read_program(tmp_path / "a.npz")
