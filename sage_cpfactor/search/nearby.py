@@ -40,7 +40,8 @@ def search(
 def _by_floats(A: Matrix, tolerance: Scalar, seed: int, budget: Budget, most: int | None) -> Search:
     from .rounding import approximate  # which loads NumPy
 
-    yield from fallible("factor within the tolerance", approximate.search(A, tolerance, seed, budget, most), budget)
+    factors = approximate.search(A, tolerance, seed, budget, most)
+    yield from fallible("factor within the tolerance", factors, budget, A.nrows())
 
 
 def _size(W: Rows) -> int:

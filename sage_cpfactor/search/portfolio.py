@@ -140,5 +140,5 @@ def search(algorithm: str, block: Block, budget: Budget) -> Search:
     for row in PORTFOLIO[algorithm]:
         if words.issuperset(row.applies.split()):
             delay = row.delay(block) if callable(row.delay) else row.delay
-            entries.append(Entry(fallible(row.name, row.search(block, budget), budget), delay, row.share))
+            entries.append(Entry(fallible(row.name, row.search(block, budget), budget, block.n), delay, row.share))
     return first_finding(entries, budget)

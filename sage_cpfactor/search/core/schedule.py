@@ -10,6 +10,7 @@ T = TypeVar("T")
 
 _FIRST_EFFORT = 3e4  # for a call that cannot pause: a wait that the other searches hardly notice
 _GROWTH = 4  # of that effort with each new start. All earlier starts then cost a third of the last limit
+_LEAST_EFFORT = 2  # times the cube of the order is expected of a search. So BLAS is limited at once from order 25
 _TURN = 0.005  # of the effort so far. A shorter turn would mostly go into setting up the floats for it
 
 
@@ -61,11 +62,11 @@ def finished(steps: Generator[None, None, T]) -> T:
             return end.value
 
 
-def fallible(name: str, search: Search, budget: Budget) -> Search:
+def fallible(name: str, search: Search, budget: Budget, order: int = 0) -> Search:
     """The search, but a limit of floating point or of memory ends it quietly, as if it had found nothing.
 
     A ``ValueError`` is such a limit only after a NaN or an infinity has been made, which no integer can hold and SciPy
-    refuses. Any other is a fault in the search, and is raised.
+    refuses. Any other is a fault in the search, and is raised. The ``order`` is that of its matrix.
     """
     import numpy as np
 
@@ -75,7 +76,7 @@ def fallible(name: str, search: Search, budget: Budget) -> Search:
     while True:
         watched = np.errstate(all="call", under="ignore", call=lambda kind, flag: mishaps.add(kind))
         try:
-            with watched, one_thread(budget.effort):
+            with watched, one_thread(budget.effort + _LEAST_EFFORT * order**3):
                 ends = budget.effort * (1 + _TURN)
                 finding = next(search)
                 while finding is None and budget.effort < ends:

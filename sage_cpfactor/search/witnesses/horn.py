@@ -24,7 +24,8 @@ from ..screens.triangle_free import scaled_signs
 
 _SLACK = 1e-9  # by which a test in floats may fail, and its cycle still go on. Their error is far smaller
 _VAGUE = 1e-5  # an eigenvector whose eigenvalue is this close to the next is known only to about this much
-_BATCH_SIZE = 2e5  # cycles that are ruled out between two pauses: about a millisecond of work
+# Between two pauses, so many cycles get the tests on three indices, or that on all five: about a millisecond of work.
+_CHEAP_BATCH, _COSTLY_BATCH = 3e4, 300
 _EXACT_EFFORT = 40  # of the exact test of one cycle
 
 
@@ -66,16 +67,20 @@ def _suspects(C: Array, budget: Budget) -> Iterator[list[Sequence[int]]]:
     """
     n = len(C)
     edges = C - np.eye(n)
-    for b in range(n):
-        budget.report("Horn witnesses", f"{b} of {n} indices")
+    budget.spend(effort.arrays(C.size))
+    largest_sums = np.partition(edges, n - 2, axis=1)[:, -2:].sum(axis=1)
+    for done, b in enumerate(np.argsort(-largest_sums, kind="stable").tolist()):  # the most promising first
+        budget.report("Horn witnesses", f"{done} of {n} indices")
         near = np.flatnonzero(edges[b] > 0)
         budget.spend(effort.arrays(len(near) ** 2))
         is_heavy = np.triu(C[b, near][:, None] + C[b, near] > 1 - _SLACK, 1)
         a, c = (near[places] for places in np.nonzero(is_heavy))
-        size = max(1, int(_BATCH_SIZE / (n * len(near))))  # the other indices have about as many neighbours
+        size = max(1, int(_CHEAP_BATCH / (n * len(near))))  # the other indices have about as many neighbours
         for start in range(0, len(a), size):
             cycles = _closed(edges, a[start : start + size], b, c[start : start + size], budget)
-            yield _indefinite(C, cycles, budget).tolist() if len(cycles) else []
+            yield []
+            for first in range(0, len(cycles), _COSTLY_BATCH):
+                yield _indefinite(C, cycles[first : first + _COSTLY_BATCH], budget).tolist()
         yield []
 
 
