@@ -86,6 +86,7 @@ def test_needless_clauses_and_parts_are_left_out():
     assert lines([[a, 0], [0, a**2 * b]], strict=True) == ["a > 0", "b > 0"]
     assert lines([[a**2 * b]]) == ["a^2*b >= 0"]  # which holds at a = 0, whatever b is
     assert lines([[a, c, 1, 1], [c, b, 1, 1], [1, 1, a, c], [1, 1, c, b]]) == lines(PAIR)
+    assert lines([[1, a, 0], [a, c**2, b], [0, b, 1]])[-1] == "c^2 >= a^2 + b^2  or  a > 0  or  b > 0"
     assert lines([[2 - a]]) == ["a <= 2"]
 
 

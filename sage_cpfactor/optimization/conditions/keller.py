@@ -16,7 +16,7 @@ from .formulas import Formula, Terms
 from .signs import NEGATIVE, POSITIVE, ZERO, Clause, Inequality, Reasoner, possible
 
 MAX_ORDER = 7  # where the determinant can have 2,461 terms, even if each entry has one. At order 8 it has 18,155
-
+_ALL_ROWS = 3  # up to this order each row of cofactors is shortened, to pick the best. Beyond, that is too slow
 Indices = tuple[int, ...]
 
 
@@ -30,8 +30,7 @@ def copositivity_conditions(
     - ``M`` -- a symmetric matrix of order at most 7. Its entries are polynomials with rational coefficients, as
       elements of Sage's polynomial rings, or as expressions of Sage or SymPy
     - ``strict`` -- (default: ``False``) whether it is to be strictly copositive
-    - ``timeout`` -- (default: ``None``) seconds until the call raises ``Undecided``
-    - ``progress`` -- (default: ``None``) whether to show progress; by default, only in a terminal or a notebook
+    - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
 
     OUTPUT: the conditions. Call them to evaluate them at a point, or see their ``clauses()`` and their ``plot()``.
 
@@ -92,7 +91,7 @@ def _omit(S: Indices, k: int) -> Indices:
 
 
 def _clauses(M: list[list[Polynomial]], strict: bool, reasoner: Reasoner, budget: Budget) -> list[Clause]:
-    """A clause for each set S that could be a least one on which M fails, where the earlier clauses hold."""
+    """A clause for each set S that could be a minimal one on which M fails, where the earlier clauses hold."""
     minor, inequality = _minors(M, budget), cache(reasoner.inequality)
     good_determinant, good_cofactor = (POSITIVE, NEGATIVE | ZERO) if strict else (POSITIVE | ZERO, NEGATIVE)
     is_negative = [[inequality(x, NEGATIVE) for x in row] for row in M]
@@ -102,7 +101,7 @@ def _clauses(M: list[list[Polynomial]], strict: bool, reasoner: Reasoner, budget
         return tuple(inequality(p, good_cofactor) for p in row)
 
     def could_fail_first(S: Indices, parts: set[Inequality]) -> bool:
-        """On a least set, negative entries connect all indices, and all these inequalities are false."""
+        """On a minimal set, negative entries connect all indices, and all these inequalities are false."""
         known = reasoner.consequences([*clauses, *((part.negated(),) for part in parts)])
         if known is None:
             return False
@@ -122,9 +121,11 @@ def _clauses(M: list[list[Polynomial]], strict: bool, reasoner: Reasoner, budget
             determinant = inequality(minor(S, S), good_determinant)
             adjugate = [cofactors(S, k) for k in reversed(range(size))]
             if could_fail_first(S, {determinant}.union(*adjugate)):
-                clause = reasoner.shortened((determinant, *min(adjugate, key=length)), clauses)
-                if clause is not None:
-                    clauses.append(clause)
+                rows = adjugate if size <= _ALL_ROWS else [min(adjugate, key=length)]
+                choices = [reasoner.shortened((determinant, *row), clauses) for row in rows]
+                needed = [choice for choice in choices if choice is not None]
+                if len(needed) == len(choices):
+                    clauses.append(min(needed, key=length))
     return clauses
 
 

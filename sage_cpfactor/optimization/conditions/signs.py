@@ -4,6 +4,7 @@ Every step rests on a refutation: if the step changed anything at a point, some 
 there. The search for one only passes signs through sums and products, so it is sound, but misses some.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any, NamedTuple
@@ -53,6 +54,7 @@ def _sign(c: Any) -> Signs:
     return POSITIVE if c > 0 else NEGATIVE if c < 0 else ZERO
 
 
+@cache
 def _alone(factor: int) -> Product:
     return ((factor, 1),)
 
@@ -65,7 +67,7 @@ def _monomial(powers: Iterable[tuple[int, int]]) -> Product:
 def possible(product: Product, known: Known) -> Signs:
     signs = POSITIVE
     for factor, power in product:
-        signs = _times(signs, known.get(((factor, 1),), ANY), power)
+        signs = _times(signs, known.get(_alone(factor), ANY), power)
     return signs & known.get(product, ANY)
 
 
@@ -86,7 +88,7 @@ class Reasoner:
         self._budget = budget
         self._numbers: dict[Polynomial, int] = {}
         self._sums: list[_Sum] = []
-        self._sums_with: list[list[_Sum]] = [[] for _ in ring.gens()]  # for each factor, where it is in a term
+        self._sums_with: dict[int, set[int]] = defaultdict(set)  # for each factor, the sums that have it in a term
         for x in ring.gens():
             self._number(x)
 
@@ -103,7 +105,6 @@ class Reasoner:
             new = self._numbers[f] = len(self.factors)
             scale = f.base_ring().one().content(f.coefficients())
             self.factors.append({powers: c / scale for powers, c in f.dict().items()})
-            self._sums_with.append([])
             self._add_sum(new, self.factors[new], [])
             for old in self._budget.metered(range(new), 1):
                 if max(len(self.factors[old]), len(self.factors[new])) <= _FEW_TERMS:
@@ -121,18 +122,27 @@ class Reasoner:
 
     def _add_sum(self, factor: int, coefficients: dict[Any, Any], others: list[tuple[Signs, Product]]) -> None:
         terms = others + [(_sign(c), _monomial(powers.sparse_iter())) for powers, c in coefficients.items() if c]
-        self._sums.append(_Sum(factor, terms))
         for used in {used for _, product in terms for used, _ in product}:
-            self._sums_with[used].append(self._sums[-1])
+            self._sums_with[used].add(len(self._sums))
+        self._sums.append(_Sum(factor, terms))
 
-    def consequences(self, clauses: Sequence[Clause], start: Known | None = None) -> Known | None:
-        """What the clauses show about signs, or None if they cannot all hold. ``start`` is that for some of them."""
-        known = dict(start or {})
-        waiting = list(self._sums) if start is None else []
+    def consequences(self, clauses: Sequence[Clause]) -> Known | None:
+        """What the clauses show about signs, or None if they cannot all hold."""
+        return self._spread({}, self._sums, clauses, clauses)
+
+    def assuming(self, facts: Iterable[Inequality], clauses: Sequence[Clause], known: Known | None) -> Known | None:
+        """The same with some more facts, where ``known`` holds the consequences of the clauses."""
+        new = [(fact,) for fact in facts]
+        return None if known is None else self._spread(dict(known), [], new, [*new, *clauses])
+
+    def _spread(
+        self, known: Known, sums: list[_Sum], waiting: Sequence[Clause], clauses: Sequence[Clause]
+    ) -> Known | None:
+        """Apply these sums and the waiting clauses, and then all that mention a factor whose signs have changed."""
         while True:
-            self._budget.spend(5 * (len(waiting) + len(clauses)))
-            forced = [Inequality(_alone(factor), self._total(terms, known)) for factor, terms in waiting]
-            for clause in clauses:
+            self._budget.spend(5 * (len(sums) + len(clauses)))
+            forced = self._totals(sums, known)
+            for clause in waiting:
                 alive = [part for part in clause if possible(part.product, known) & part.signs]
                 if not alive:
                     return None
@@ -148,16 +158,23 @@ class Reasoner:
                     changed.update(factor for factor, _ in product)
             if not changed:
                 return known
-            waiting = list({id(s): s for factor in changed for s in self._sums_with[factor]}.values())
+            sums = [self._sums[k] for k in set().union(*(self._sums_with[factor] for factor in changed))]
+            waiting = [c for c in clauses if any(factor in changed for part in c for factor, _ in part.product)]
 
     @staticmethod
-    def _total(terms: list[tuple[Signs, Product]], known: Known) -> Signs:
-        total = ZERO
-        for sign, product in terms:
-            total = _plus(total, _times(sign, possible(product, known)))
-            if total == ANY:
-                break
-        return total
+    def _totals(sums: list[_Sum], known: Known) -> list[Inequality]:
+        """What the signs of their terms say about the sums."""
+        signs_of = cache(lambda sign, product: _times(sign, possible(product, known)))
+        found = []
+        for factor, terms in sums:
+            total = ZERO
+            for sign, product in terms:
+                total = _plus(total, signs_of(sign, product))
+                if total == ANY:
+                    break
+            else:
+                found.append(Inequality(_alone(factor), total))
+        return found
 
     @staticmethod
     def _parts(inequality: Inequality, known: Known) -> list[Inequality]:
@@ -174,7 +191,7 @@ class Reasoner:
         known = self.consequences(others)
 
         def is_refuted(*facts: Inequality) -> bool:
-            return known is None or self.consequences([*((fact,) for fact in facts), *others], known) is None
+            return self.assuming(facts, others, known) is None
 
         if is_refuted(*(part.negated() for part in clause)):
             return None
