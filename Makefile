@@ -36,6 +36,7 @@ test-install:
 bench: .venv/installed
 	@.venv/bin/python -m pip install --quiet pycoposit || echo 'Going on without pycoposit.'
 	@.venv/bin/python -m pip install --quiet pyscipopt || echo 'Going on without SCIP.'
+	@.venv/bin/python -m pip install --quiet clarabel || echo 'Going on without Clarabel.'
 	@.venv/bin/python -m benchmarks $(ARGS)
 
 lab: .venv/installed

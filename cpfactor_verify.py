@@ -480,17 +480,48 @@ def polynomial(terms: list[tuple[Any, list[str]]]) -> str:
     return f"-{text[3:]}" if text.startswith(" -") else text[3:] or "0"
 
 
-def check_optimum(document: Any, A: list[list[int]], scale: int) -> str:
+class Program(NamedTuple):
+    """What both kinds of optimum state. The objective times ``sign`` is minimized, between ``least`` and ``most``."""
+
+    names: list[str]
+    G: list[list[Any]]
+    E: list[list[Any]]
+    sign: int
+    least: Any
+    most: Any
+
+    def factors(self) -> list[list[str]]:
+        """For each entry of z, how it is written."""
+        return [[name if name.isidentifier() else json.dumps(name)] for name in self.names] + [[]]
+
+    def affine(self, row: Any) -> str:
+        return polynomial(list(zip(row, self.factors())))
+
+
+def read_program(document: Any, width: int) -> Program:
     names, sense, texts = (
         listed(member(document, "variables"), str),
         member(document, "sense"),
         listed(member(document, "bounds"), str),
     )
-    if not len(names) == len(set(names)) == len(A) - 1 or sense not in ("minimize", "maximize") or len(texts) != 2:
+    if not len(names) == len(set(names)) == width - 1 or sense not in ("minimize", "maximize") or len(texts) != 2:
         raise Malformed("the variables, the sense or the bounds are not as they should be")
     lower, upper = ({"+Infinity": inf, "-Infinity": -inf}.get(text) or numbers([text])[0] for text in texts)
-    G, E = table(member(document, "nonnegative"), len(A)), table(member(document, "zero"), len(A))
-    sign, least, most = (1, lower, upper) if sense == "minimize" else (-1, -upper, -lower)
+    G, E = table(member(document, "nonnegative"), width), table(member(document, "zero"), width)
+    return Program(names, G, E, *((1, lower, upper) if sense == "minimize" else (-1, -upper, -lower)))
+
+
+def statement(document: Any, program: Program, objective: str, constraints: list[str]) -> str:
+    sense, (lower, upper) = document["sense"], document["bounds"]
+    claim = f"{sense[:3]}imum is " + (lower if program.least == program.most else f"between {lower} and {upper}")
+    if program.least == inf or program.most == -inf:
+        claim = f"program is {'infeasible' if program.least == inf else 'unbounded'}, so the {claim}"
+    constraints += [f"{program.affine(g)} >= 0" for g in program.G] + [f"{program.affine(g)} = 0" for g in program.E]
+    return "\nsubject to ".join([f"{claim}, for\n{sense} {objective}", *constraints])
+
+
+def check_optimum(document: Any, A: list[list[int]], scale: int) -> str:
+    names, G, E, sign, least, most = program = read_program(document, len(A))
     Q = [[Fraction(sign * x, scale) for x in row] for row in A]  # which is minimized
     require(attained(document, Q, G, E) == most, "the point does not give the bound that is stated")
     if "cases" in document:
@@ -498,16 +529,73 @@ def check_optimum(document: Any, A: list[list[int]], scale: int) -> str:
     else:
         require(least == -inf, "a bound is stated, and has no proof")
 
-    factors = [[name if name.isidentifier() else json.dumps(name)] for name in names] + [[]]
+    factors = program.factors()
     places = sorted(((i, j) for i in range(len(A)) for j in range(i, len(A))), key=lambda pair: pair[1] == len(names))
     objective = [(sign * Q[i][j] * (1 if i == j else 2), factors[i] + factors[j]) for i, j in places]
-    claim = f"{sense[:3]}imum is " + (texts[0] if lower == upper else f"between {texts[0]} and {texts[1]}")
-    if least == inf or most == -inf:
-        claim = f"program is {'infeasible' if least == inf else 'unbounded'}, so the {claim}"
-    lines = [f"{claim}, for", f"{sense} {polynomial(objective)}"]
-    for rows, relation in ((G, ">="), (E, "=")):
-        lines += [f"subject to {polynomial(list(zip(row, factors)))} {relation} 0" for row in rows]
-    return "\n".join(lines)
+    return statement(document, program, polynomial(objective), [])
+
+
+# Bounds on the optimum of cz, over those of these z for which a matrix M(z) is in one of the two cones.
+
+DUAL = {"copositive": "completely positive", "completely positive": "copositive"}
+
+
+def symmetric_table(texts: Any, order: int) -> list[list[Any]]:
+    M = table(listed(texts, length=order), order)
+    require([list(column) for column in zip(*M)] == M, "a matrix is not symmetric")
+    return M
+
+
+def check_member(cone: str, M: list[list[Any]], reason: Any) -> None:
+    scale = lcm(*{x.denominator for row in M for x in row})
+    B = [[int(x * scale) for x in row] for row in M]
+    if cone == "copositive":
+        check_copositive(B, scale, listed(member(reason, "proof")))
+    else:
+        check_terms({"terms": member(reason, "terms")}, B, scale)
+
+
+def check_conic(document: Any, A: list[list[int]], scale: int) -> str:
+    cone, n = member(document, "cone"), len(A)
+    if cone not in list(DUAL) or not n:
+        raise Malformed("the cone is unknown, or the matrix is empty")
+    matrices = [symmetric_table(M, n) for M in [*listed(member(document, "coefficients")), document["matrix"]]]
+    pencil = [list(zip(*rows)) for rows in zip(*matrices)]  # its entries are affine functions
+    _, G, E, sign, least, most = program = read_program(document, len(matrices))
+    (objective,) = table([member(document, "objective")], len(matrices))
+    c = [sign * x for x in objective]  # which is minimized
+
+    def value(key: str, last: int) -> Any:
+        z = [*table([member(document[key], "vector")], len(c) - 1)[0], last]
+        require(all(dot(g, z) >= 0 for g in G) and not any(dot(g, z) for g in E), f"the {key} is infeasible")
+        check_member(cone, [[dot(entry, z) for entry in row] for row in pencil], document[key])
+        return dot(c, z)
+
+    reached = value("point", 1) if "point" in document else inf
+    if "ray" in document:
+        require("point" in document and value("ray", 0) < 0, "the ray has no start, or does not improve")
+        reached = -inf
+    require(reached == most, "the point does not give the bound that is stated")
+    if "dual" in document:
+        dual = document["dual"]
+        Y, (weights,) = symmetric_table(member(dual, "matrix"), n), table([member(dual, "weights")], len(G) + len(E))
+        require(all(w >= 0 for w in weights[: len(G)]), "an inequality has a negative weight")
+        total = [sum(map(dot, M, Y)) + dot(weights, [g[k] for g in G + E]) for k, M in enumerate(matrices)]
+        if "tangent" in dual:
+            u, v = table(listed(dual["tangent"], length=2), n)
+            images = [[dot(row, v) for row in M] for M in matrices]
+            require(cone == "copositive" and min(u + v) >= 0, "the tangent has the wrong cone, or a negative entry")
+            require(not any(dot(v, image) for image in images), "the tangent is not at a zero of all the matrices")
+            total = [t + dot(u, image) for t, image in zip(total, images)]
+        if least in (inf, -inf):
+            require(not any(total[:-1]) and total[-1] < 0, "the constraints do not add up to a negative constant")
+        else:
+            require(total == [*c[:-1], c[-1] - least], "the constraints do not add up to the objective less the bound")
+        check_member(DUAL[cone], Y, dual)
+    else:
+        require(least == -inf, "a bound is stated, and has no proof")
+    rows = ", ".join(f"[{', '.join(map(program.affine, row))}]" for row in pencil)
+    return statement(document, program, program.affine(objective), [f"[{rows}] {cone}"])
 
 
 def unique(members: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -571,6 +659,7 @@ KINDS = {
     "copositivity": Kind(check_copositivity, (2,)),
     "rank": Kind(check_rank, (2,)),
     "optimum": Kind(check_optimum, (3,), subject="the"),
+    "conic optimum": Kind(check_conic, (3,), subject="the"),
 }
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from sage_cpfactor import cp_factorization, examples, is_copositive
 
-from . import copositivity, decisions, families, optima, proofs, ranks, throughput, wild
+from . import cones, copositivity, decisions, families, optima, proofs, ranks, throughput, wild
 
 SECTIONS = {
     section.__name__: section
@@ -18,6 +18,7 @@ SECTIONS = {
         proofs.proofs,
         proofs.programs,
         optima.quadratic,
+        cones.conic,
         copositivity.minima,
         decisions.integral,
         throughput.workers,

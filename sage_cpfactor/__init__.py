@@ -30,7 +30,7 @@ from .decide import cp_factorization, cp_rank_bounds, is_completely_positive
 from .errors import InvalidCertificate, NoIntegralFactorization, NotCompletelyPositive, NotCopositive, Undecided
 from .integral.rounding import integral_cp_factorization
 from .optimization.conditions.keller import copositivity_conditions
-from .optimization.solving import certified_maximum, certified_minimum, quadratic_program
+from .optimization.solving import certified_maximum, certified_minimum, copositive_program, quadratic_program
 from .reading.programs import read_program
 from .reading.sources import parse_matrices, parse_matrix, read_matrices, read_matrix
 from .reading.values import RoundedInputWarning
@@ -59,6 +59,7 @@ __all__ = [
     "certified_maximum",
     "certified_minimum",
     "copositive_minimum",
+    "copositive_program",
     "copositivity_conditions",
     "copositivity_proof",
     "cp_factorization",

@@ -30,8 +30,8 @@ def imports(name):
 # From the bottom to the top. A module imports only from its own layer and from those before it.
 LAYERS = re.findall(
     r"\w+",
-    """_sage errors runtime algebra display plotting checks reading copositive certificates copositivity optimization
-    voronoi search rank tolerance decide farey integral batch examples _released cli""",
+    """_sage errors runtime algebra display plotting checks reading copositive certificates copositivity
+    voronoi search optimization rank tolerance decide farey integral batch examples _released cli""",
 )
 SEARCH_LAYERS = re.findall(
     r"\w+", "core screens witnesses projection rounding irrational thin_factors walk portfolio pipeline verdict nearby"

@@ -11,6 +11,7 @@ from . import storage
 from .base import Certificate, Opening
 from .copositivity import CopositivityProof
 from .factorization import CPFactorization
+from .optima.conic import ConicOptimum
 from .optima.optimum import Optimum
 from .rank import CPRankProof
 from .storage import Document
@@ -22,6 +23,7 @@ _CLASSES: list[type[Certificate]] = [
     CopositivityProof,
     CPRankProof,
     Optimum,
+    ConicOptimum,
 ]
 KINDS = {cls._KIND: cls for cls in _CLASSES}
 _VERSIONS = {cls._KIND: cls._VERSIONS for cls in _CLASSES}

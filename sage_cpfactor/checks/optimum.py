@@ -65,6 +65,10 @@ class Bound(NamedTuple):
     cases: Sequence[Vector | Piece]
 
 
+def is_finite(bound: Scalar) -> bool:
+    return bool(-Infinity < bound < Infinity)
+
+
 def bounds(program: Program, x: Vector | None, d: Vector | None, bound: Bound | None) -> tuple[Scalar, Scalar]:
     """The lower and the upper bound that a point x, a ray d and a ``bound`` give, as far as these are there."""
     worst = program.sign() * Infinity

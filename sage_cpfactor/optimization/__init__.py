@@ -1,5 +1,5 @@
 """Optimization with proof. ``solving`` has the questions, ``model`` makes them one exact program, and ``quadratic``
-solves that.
+or ``conic`` solves that.
 
-It may import the layers up to ``copositivity``.
+It may import the layers up to ``search``.
 """

@@ -20,10 +20,12 @@ from .expressions import Terms, rational
 _INFINITIES = {"inf": 1, "infinity": 1, "oo": 1, "-inf": -1, "-infinity": -1, "-oo": -1}  # as they print, in any system
 
 
-def from_polynomials(f: Any, nonnegative: Any, zero: Any, over: Any, maximize: bool, budget: Budget) -> Program:
-    """The arguments are those of ``certified_minimum``."""
+def from_polynomials(
+    f: Any, nonnegative: Any, zero: Any, over: Any, maximize: bool, budget: Budget, entries: Sequence[Any] = ()
+) -> Program:
+    """The arguments are those of ``certified_minimum``. The ``entries`` of its matrix may have further variables."""
     given = {"nonnegative": _constraints(nonnegative, "nonnegative"), "zero": _constraints(zero, "zero")}
-    names = expressions.variables([f, *given["nonnegative"], *given["zero"]])
+    names = expressions.variables([f, *given["nonnegative"], *given["zero"], *entries])
     require_program_size(len(names), sum(map(len, given.values())))
     places = {name: k for k, name in enumerate(names)}
     G: Rows = []
@@ -57,7 +59,7 @@ def affine_row(terms: Terms, places: Mapping[str, int], place: str) -> list[Scal
 def _constraints(value: Any, name: str) -> list[Any]:
     if value is None:
         return []
-    return [value] if expressions.is_expression(value) or isinstance(value, bool) else _items(value, name)
+    return [value] if expressions.is_expression(value) or isinstance(value, bool) else items(value, name)
 
 
 def _of_polyhedron(over: Any, names: Sequence[str], budget: Budget) -> tuple[Rows, Rows]:
@@ -125,7 +127,7 @@ def _program(names: tuple[str, ...], maximize: bool, Q: Matrix, G: Rows, E: Rows
 def _names(names: Any, n: int) -> tuple[str, ...]:
     if names is None:
         return tuple(f"x{i}" for i in range(n))
-    found = tuple(map(str, _items(names, "names")))
+    found = tuple(map(str, items(names, "names")))
     if not len(found) == len(set(found)) == n:
         raise ValueError(f"names must be {n} different ones, as f has that length")
     return found
@@ -151,7 +153,7 @@ def _is_array(value: Any) -> bool:
     return isinstance(value, MatrixBase) or hasattr(value, "tocsr")
 
 
-def _items(value: Any, name: str) -> list[Any]:
+def items(value: Any, name: str) -> list[Any]:
     """The entries of a vector, or the rows of a matrix. A size beyond the limit is refused before any is made."""
     if isinstance(value, MatrixBase) or len(getattr(value, "shape", ())) == 2:
         require_program_size(0, max(value.dimensions() if isinstance(value, MatrixBase) else value.shape))
@@ -165,24 +167,24 @@ def _items(value: Any, name: str) -> list[Any]:
         value = value.A if is_numpy(value, "matrix") else value.reshape(value.shape or 1)
     if _is_scalar(value) or isinstance(value, bytes | Mapping | Set):
         raise TypeError(f"{name} must be a list or an array, not {type(value).__name__}")
-    items = list(islice(value if hasattr(value, "__len__") else unshielded_items(iter(value)), MAX_CONSTRAINTS + 1))
-    require_program_size(0, len(items))
-    return items
+    found = list(islice(value if hasattr(value, "__len__") else unshielded_items(iter(value)), MAX_CONSTRAINTS + 1))
+    require_program_size(0, len(found))
+    return found
 
 
 def _vector(value: Any, name: str) -> list[Any]:
     """It may be a number, or a matrix with one row or one column."""
-    items = [value] if value is not None and _is_scalar(value) else _items(value, name)
-    if all(map(_is_scalar, items)):
-        return items
-    rows = [_items(row, f"{name}[{i}]") for i, row in enumerate(items)]
+    found = [value] if value is not None and _is_scalar(value) else items(value, name)
+    if all(map(_is_scalar, found)):
+        return found
+    rows = [items(row, f"{name}[{i}]") for i, row in enumerate(found)]
     if len(rows) > 1 and any(len(row) != 1 for row in rows):
         raise ValueError(f"{name} must be a vector, but it has several rows and columns")
     return [x for row in rows for x in row]
 
 
 def _table(value: Any, name: str, n: int) -> Rows:
-    rows = [] if value is None else [_items(row, f"{name}[{i}]") for i, row in enumerate(_items(value, name))]
+    rows = [] if value is None else [items(row, f"{name}[{i}]") for i, row in enumerate(items(value, name))]
     for i, row in enumerate(rows):
         if len(row) != n:
             raise ValueError(f"row {i} of {name} has length {len(row)}, but f has length {n}")
@@ -192,6 +194,10 @@ def _table(value: Any, name: str, n: int) -> Rows:
 def _exact(values: Sequence[Any], name: str, budget: Budget) -> list[Scalar]:
     numbers = exact_numbers(values, lambda k: f"{name}[{k}]", budget, limited=True)
     return [x if x.parent() is QQ else rational(values[k], f"{name}[{k}]", budget) for k, x in enumerate(numbers)]
+
+
+def exact_vector(value: Any, name: str, budget: Budget) -> list[Scalar]:
+    return _exact(_vector(value, name), name, budget)
 
 
 def _exact_table(rows: Iterable[Sequence[Any]], name: str, budget: Budget) -> Rows:

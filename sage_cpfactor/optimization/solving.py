@@ -1,12 +1,14 @@
-"""What is the least or the greatest value of a quadratic polynomial under linear constraints, and why?"""
+"""What is the least or the greatest value of a quadratic program, or of a linear one over a cone, and why?"""
 
 from typing import Any
 
 from ..certificates.optima.optimum import Optimum
+from ..checks.conic import ConicProgram
 from ..checks.optimum import Program
 from ..reading.values import exact_gap
 from ..runtime.budget import Budget
 from . import model
+from .conic import model as conic_model
 
 DEFAULT_GAP = 1e-6
 
@@ -17,6 +19,8 @@ def certified_minimum(
     nonnegative: Any = (),
     zero: Any = (),
     over: Any = None,
+    copositive: Any = None,
+    completely_positive: Any = None,
     gap: Any = DEFAULT_GAP,
     timeout: float | None = None,
     progress: bool | None = None,
@@ -29,6 +33,8 @@ def certified_minimum(
     - ``nonnegative``, ``zero`` -- (default: ``()``) lists of affine ones, which must be at least 0 and equal to 0. They
       may be relations
     - ``over`` -- (default: ``None``) a Sage ``Polyhedron`` or ``Cone`` in which the variables must lie
+    - ``copositive``, ``completely_positive`` -- (default: ``None``) a matrix of affine entries that must lie in that
+      cone. Only one may be given, and then ``f`` must be affine
     - ``gap`` -- (default: 1e-6) the bounds differ by at most this times ``max(1, |lower|, |upper|)``. With 0 they are
       equal
     - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`. ``Undecided.best`` holds
@@ -45,9 +51,11 @@ def certified_minimum(
         It is attained at x = 3, y = -1.
         >>> certified_minimum(x * y, nonnegative=[x]).bounds()
         (-Infinity, -Infinity)
+        >>> certified_minimum(x + y, completely_positive=[[x, 2], [2, y]]).bounds()
+        (4, 4)
     """
     with Budget(timeout, progress) as budget:
-        return _solve(model.from_polynomials(f, nonnegative, zero, over, False, budget), gap, budget)
+        return _solve(_program(f, nonnegative, zero, over, copositive, completely_positive, False, budget), gap, budget)
 
 
 def certified_maximum(
@@ -56,6 +64,8 @@ def certified_maximum(
     nonnegative: Any = (),
     zero: Any = (),
     over: Any = None,
+    copositive: Any = None,
+    completely_positive: Any = None,
     gap: Any = DEFAULT_GAP,
     timeout: float | None = None,
     progress: bool | None = None,
@@ -66,6 +76,8 @@ def certified_maximum(
 
     - ``nonnegative``, ``zero`` -- (default: ``()``) as for :func:`certified_minimum`
     - ``over`` -- (default: ``None``) as for :func:`certified_minimum`
+    - ``copositive``, ``completely_positive`` -- (default: ``None``) a matrix of affine entries that must lie in that
+      cone. Only one may be given, and then ``f`` must be affine
     - ``gap`` -- (default: 1e-6) as for :func:`certified_minimum`
     - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
 
@@ -77,7 +89,7 @@ def certified_maximum(
         1/12
     """
     with Budget(timeout, progress) as budget:
-        return _solve(model.from_polynomials(f, nonnegative, zero, over, True, budget), gap, budget)
+        return _solve(_program(f, nonnegative, zero, over, copositive, completely_positive, True, budget), gap, budget)
 
 
 def quadratic_program(
@@ -123,7 +135,44 @@ def quadratic_program(
         return _solve(model.from_arrays(arrays, constant, maximize, names, budget), gap, budget)
 
 
-def _solve(program: Program, gap: Any, budget: Budget) -> Optimum:
-    from .quadratic.search import solve  # which loads NumPy
+def copositive_program(
+    C: Any, A: Any, b: Any, *, gap: Any = DEFAULT_GAP, timeout: float | None = None, progress: bool | None = None
+) -> Optimum:
+    """The maximum of b y over the y for which C - sum of y_i A_i is copositive. ``A`` is a list of matrices.
+
+    The upper bound is <C,X>, for the completely positive X of ``factorization()``, which has <A_i,X> = b_i.
+
+    INPUT:
+
+    - ``C``, ``A``, ``b`` -- a symmetric matrix, a list of such, and a number for each of those. All are rational
+    - ``gap`` -- (default: 1e-6) as for :func:`certified_minimum`
+    - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
+
+    EXAMPLES::
+
+        >>> best = copositive_program([[2, -1], [-1, 1]], [[[1, 1], [1, 1]]], [1])
+        >>> best.bounds(), list(best.factorization())
+        ((1/5, 1/5), [(1/25, (2, 3))])
+    """
+    with Budget(timeout, progress) as budget:
+        return _solve(conic_model.from_standard_form(C, A, b, budget), gap, budget)
+
+
+def _program(
+    f: Any, nonnegative: Any, zero: Any, over: Any, copositive: Any, cp: Any, maximize: bool, budget: Budget
+) -> Program | ConicProgram:
+    cones = {name: M for name, M in (("copositive", copositive), ("completely_positive", cp)) if M is not None}
+    if cones:
+        return conic_model.from_polynomials(f, cones, nonnegative, zero, over, maximize, budget)
+    return model.from_polynomials(f, nonnegative, zero, over, maximize, budget)
+
+
+def _solve(program: Program | ConicProgram, gap: Any, budget: Budget) -> Optimum:
+    """The searches are imported late, as they load NumPy."""
+    if isinstance(program, ConicProgram):
+        from .conic import search
+
+        return search.solve(program, exact_gap(gap), budget)
+    from .quadratic.search import solve
 
     return solve(program, exact_gap(gap), budget)

@@ -16,6 +16,8 @@ MAX_DEGREE = 64  # of the field that the roots in a matrix generate
 MAX_IRRATIONAL_DIGITS = 600  # in an entry with a root, with its powers written out
 MAX_VARIABLES = 500  # of a program
 MAX_CONSTRAINTS = 1500  # of a program, with its bounds: the copositive matrix has a row for each inequality
+MAX_COPOSITIVE_ORDER = 100  # of the matrix of a program over that cone
+MAX_CP_ORDER = 50  # of a completely positive one, whose dual program has a variable for each fixed entry
 
 ORDER_EXCEEDED = f"the matrix has more than {MAX_ORDER:,} rows or columns, which is the limit"
 SIZE_EXCEEDED = f"the input is larger than {MAX_FILE_BYTES // 10**6} MB, which is the limit"
@@ -34,3 +36,8 @@ def require_program_size(variables: int, constraints: int) -> None:
             f"the program is beyond the limit of {MAX_VARIABLES} variables and {MAX_CONSTRAINTS:,} constraints, "
             "with its bounds"
         )
+
+
+def require_cone_size(order: int, is_copositive: bool) -> None:
+    if order > (most := MAX_COPOSITIVE_ORDER if is_copositive else MAX_CP_ORDER):
+        raise Exceeded(f"the matrix has order {order}, and the limit for a program over this cone is {most}")

@@ -1,11 +1,12 @@
 """A proof of bounds on the optimum of a program."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from ..._sage import QQ, Infinity, Matrix, Scalar, Vector, vector
 from ...algebra.matrices import from_rows, frozen
 from ...checks import Flaw, optimum
+from ...checks.conic import ConicProgram
 from ...checks.optimum import Bound, Piece, Program
 from ...display import plural
 from ...reading.limits import MAX_ORDER
@@ -14,6 +15,7 @@ from ...runtime.options import count
 from .. import storage
 from ..base import Certificate, Opening
 from ..copositivity import CopositivityProof
+from ..factorization import CPFactorization
 from ..storage import Document, Reader, member
 from . import statements
 
@@ -24,7 +26,8 @@ _INFINITIES = {"+Infinity": Infinity, "-Infinity": -Infinity}
 class Optimum(Certificate):
     """Bounds on the optimum of a program, with their proof.
 
-    Get one from :func:`certified_minimum`, :func:`certified_maximum` or :func:`quadratic_program`.
+    Get one from :func:`certified_minimum`, :func:`certified_maximum`, :func:`quadratic_program` or
+    :func:`copositive_program`.
 
     EXAMPLES::
 
@@ -103,6 +106,14 @@ class Optimum(Certificate):
             raise ValueError(f"the {len(proofs)} pieces are too large for one matrix: ask for one, by its number")
         return CopositivityProof._direct_sum(proofs) if proofs else None
 
+    def factorization(self) -> CPFactorization | None:
+        """The completely positive matrix in the proof for a program over a cone. A quadratic program has none."""
+        return None
+
+    def _cone(self) -> ConicProgram | None:
+        """The program with its matrix, if it has one in a cone."""
+        return None
+
     def _ring(self) -> Any:
         return QQ
 
@@ -115,16 +126,18 @@ class Optimum(Certificate):
     def _key(self, irrational: bool) -> tuple[Any, ...]:
         return self._program, self._point, self._ray, self._bound
 
-    def _document(self) -> Document:
+    def _program_members(self) -> Document:
         program = self._program
-        document, _ = self._opening(program.Q)
-        document |= {
+        return {
             "sense": _SENSES[program.maximize],
             "variables": list(program.variables),
             "nonnegative": list(map(_texts, program.G.rows())),
             "zero": list(map(_texts, program.E.rows())),
-            "bounds": _texts(self.bounds()),
         }
+
+    def _document(self) -> Document:
+        document, _ = self._opening(self._program.Q)
+        document |= self._program_members() | {"bounds": _texts(self.bounds())}
         for key, v in (("point", self._point), ("ray", self._ray)):
             if v is not None:
                 document[key] = _texts(v)
@@ -134,17 +147,19 @@ class Optimum(Certificate):
 
     @classmethod
     def _from_document(cls, document: Document, reader: Reader, opening: Opening) -> "Optimum":
-        program = _program(document, reader, opening.matrix)
+        if reader.field is not QQ:
+            raise ValueError('a quadratic program must have the field "QQ"')
+        program = read_program(document, reader, opening.matrix)
         n = len(program.variables)
         point, ray = (_vector(document, reader, key, n) if key in document else None for key in ("point", "ray"))
         bound = None
         if "cases" in document:
             cases = [_case(case, reader, n + 1) for case in member(document, "cases", list)]
-            bound = Bound(_stated_bounds(document)[program.maximize], cases)
+            bound = Bound(stated_bounds(document)[program.maximize], cases)
         return cls._unchecked(program, point, ray, bound, opening.method)
 
     def _misstatement(self, document: Document) -> Flaw:
-        if _stated_bounds(document) != self.bounds():
+        if stated_bounds(document) != self.bounds():
             return "it proves the bounds {} and {}, and states others".format(*self.bounds())
         return None
 
@@ -155,7 +170,7 @@ class Optimum(Certificate):
     def _conclusion(self) -> tuple[str, Document]:
         lower, upper = _texts(self.bounds())
         members = {"verdict": statements.verdict(self), "lower": lower, "upper": upper}
-        return statements.conclusion(self), members | {"program": statements.program_in_full(self._program)}
+        return statements.conclusion(self), members | {"program": statements.program_in_full(self)}
 
     def _repr_(self) -> str:
         return statements.text(self, whole=False)
@@ -176,20 +191,23 @@ def _vector(document: Any, reader: Reader, key: str, length: int) -> Vector:
 
 
 def _table(document: Document, reader: Reader, key: str, width: int) -> Matrix:
-    return from_rows([reader.row(row, width, f'a row of "{key}"') for row in member(document, key, list)], QQ, width)
+    rows = [reader.row(row, width, f'a row of "{key}"') for row in member(document, key, list)]
+    if reader.field is not QQ and not all(x in QQ for row in rows for x in row):
+        raise ValueError(f'"{key}" must be rational')
+    return from_rows(rows, QQ, width)
 
 
-def _stated_bounds(document: Document) -> tuple[Scalar, ...]:
+def stated_bounds(document: Document, number: Callable[[Any], Scalar] = storage.rational) -> tuple[Scalar, ...]:
     texts = member(document, "bounds", list)
-    if list(map(type, texts)) != [str, str]:
-        raise ValueError('"bounds" must be two strings')
-    return tuple(_INFINITIES[text] if text in _INFINITIES else storage.rational(text) for text in texts)
+    if len(texts) != 2:
+        raise ValueError('"bounds" must be two numbers')
+    return tuple(_INFINITIES[text] if text in list(_INFINITIES) else number(text) for text in texts)
 
 
-def _program(document: Document, reader: Reader, Q: Matrix) -> Program:
+def read_program(document: Document, reader: Reader, Q: Matrix) -> Program:
     names, sense = member(document, "variables", list), member(document, "sense", str)
-    if reader.field is not QQ or sense not in _SENSES:
-        raise ValueError('a program must have the field "QQ", and the sense "minimize" or "maximize"')
+    if sense not in _SENSES:
+        raise ValueError('a program must have the sense "minimize" or "maximize"')
     if not all(type(name) is str for name in names) or not len(names) == len(set(names)) == Q.nrows() - 1:
         raise ValueError('"variables" must be different strings, one for each row of the matrix but the last')
     G, E = (_table(document, reader, key, Q.nrows()) for key in ("nonnegative", "zero"))

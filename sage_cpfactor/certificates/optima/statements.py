@@ -7,14 +7,17 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from ..._sage import QQ, ZZ, Scalar, Vector
-from ...checks.optimum import Program
-from ...display import approximately, brief, latex_number, latex_width, plural
+from ...algebra.matrices import from_coordinates
+from ...checks.conic import DUAL
+from ...checks.optimum import Program, is_finite
+from ...display import approximately, brief, latex_array, latex_columns, latex_number, latex_width, plural
 from ..typesetting import listing
 
 LATEX_OPENING = "Consider the program"
 
 _LINE = 110  # characters
 _SHOWN_TERMS, _SHOWN_CONSTRAINTS, _SHOWN_ENTRIES = 12, 10, 12  # in a display, which must fit a window
+_SHOWN_ORDER = 6  # of a matrix in a cone
 _SHORT = 7  # characters: a longer fraction gets a decimal beside it
 _DIGITS = 10  # of such a decimal, which tells apart bounds at the usual gap
 _WINDOW = 44  # ems
@@ -107,6 +110,29 @@ def _counted_constraints(program: Program) -> str:
     return f"{' and '.join(counts)} in {plural(len(program.variables), 'variable')}"
 
 
+def _matrix(found: Any, notation: Notation) -> list[list[str]]:
+    """The entries of the matrix that must lie in a cone."""
+    columns = found._cone().pencil.columns()
+    return from_coordinates([_polynomial(_affine(column), found._program, notation) for column in columns])
+
+
+def _in_cone(found: Any, notation: Notation, whole: bool) -> list[str]:
+    """The constraint on the matrix, if there is one. A large matrix is named by its order, unless all is wanted."""
+    if found._cone() is None:
+        return []
+    order, cone = found.matrix().nrows(), found._cone().cone
+    is_latex = notation.name is _latex_name
+    if whole or order <= _SHOWN_ORDER:
+        cells = _matrix(found, notation)
+        if is_latex and sum(latex_columns(cells)) < _WINDOW / 2:
+            return [rf"{latex_array(cells)} \text{{ {cone}}}"]
+        rows = "[" + ", ".join(f"[{', '.join(row)}]" for row in cells) + "]"
+        if not is_latex and (whole or len(rows) < 2 * _LINE):
+            return [f"{rows} {cone}"]
+    words = f"a {cone} matrix of order {order}"
+    return [rf"\text{{{words}}}" if is_latex else words]
+
+
 def _has_few_constraints(program: Program) -> bool:
     return bool(program.G.nrows() + program.E.nrows() <= _SHOWN_CONSTRAINTS)
 
@@ -122,8 +148,8 @@ def verdict(found: Any) -> str:
     if found.ray() is not None:
         return "unbounded"
     if lower != upper:
-        return "bounded" if lower in QQ and upper in QQ else "partly bounded"
-    return "optimal" if lower in QQ else "infeasible"
+        return "bounded" if is_finite(lower) and is_finite(upper) else "partly bounded"
+    return "optimal" if is_finite(lower) else "infeasible"
 
 
 def _claim(found: Any, number: Callable[[Scalar], str]) -> str:
@@ -133,9 +159,9 @@ def _claim(found: Any, number: Callable[[Scalar], str]) -> str:
         return f"the program is {verdict(found)}, so {subject} is {number(lower)}"
     if lower == upper:
         return f"{subject} is {number(lower)}"
-    if verdict(found) == "bounded" or (lower not in QQ and upper not in QQ):
+    if verdict(found) == "bounded" or (not is_finite(lower) and not is_finite(upper)):
         return f"{subject} is between {number(lower)} and {number(upper)}"
-    return f"{subject} is at least {number(lower)}" if lower in QQ else f"{subject} is at most {number(upper)}"
+    return f"{subject} is at least {number(lower)}" if is_finite(lower) else f"{subject} is at most {number(upper)}"
 
 
 def _about_the_point(found: Any) -> str:
@@ -144,14 +170,16 @@ def _about_the_point(found: Any) -> str:
     return "It is attained at" if verdict(found) == "optimal" else "The best point found is"
 
 
-def program_in_full(program: Program) -> str:
+def program_in_full(found: Any) -> str:
+    program = found._program
     sense = "maximize" if program.maximize else "minimize"
     lines = [f"{sense} {_polynomial(_objective(program), program, _EXACT)}"]
-    return "\n".join(lines + [f"subject to {line}" for line in _constraints(program, _EXACT)])
+    constraints = _in_cone(found, _EXACT, True) + _constraints(program, _EXACT)
+    return "\n".join(lines + [f"subject to {line}" for line in constraints])
 
 
 def conclusion(found: Any) -> str:
-    return f"{_claim(found, str)}, for\n{program_in_full(found._program)}"
+    return f"{_claim(found, str)}, for\n{program_in_full(found)}"
 
 
 def text(found: Any, whole: bool, whole_point: bool = False) -> str:
@@ -160,12 +188,15 @@ def text(found: Any, whole: bool, whole_point: bool = False) -> str:
     terms, entries = None if whole else _SHOWN_TERMS, None if whole or whole_point else _SHOWN_ENTRIES
 
     def number(x: Scalar) -> str:
+        if is_finite(x) and x not in QQ:
+            return f"{_decimal(x)}... (a root of {x.minpoly()})"
         return f"{exact.number(x)} (about {_decimal(x)})" if _is_long(x) else str(x)
 
     if whole or _has_few_constraints(program):
-        constraints = ", ".join(_constraints(program, exact, terms)) or "no constraints"
+        linear = _constraints(program, exact, terms)
     else:
-        constraints = _counted_constraints(program)
+        linear = [_counted_constraints(program)]
+    constraints = ", ".join(_in_cone(found, exact, whole) + linear) or "no constraints"
     lines = [
         f"Proof that {_claim(found, number)}",
         f"of {_polynomial(_objective(program), program, exact, terms)}",
@@ -180,7 +211,7 @@ def text(found: Any, whole: bool, whole_point: bool = False) -> str:
 
 
 def _latex_bound(x: Scalar, notation: Notation) -> str:
-    if x not in QQ:
+    if not is_finite(x):
         return r"+\infty" if x > 0 else r"-\infty"
     exact = notation.number(x)
     return rf"{exact} \approx {_latex_decimal(x)}" if _is_long(x) and exact == latex_number(x) else exact
@@ -200,9 +231,10 @@ def formula(found: Any) -> str:
     program, notation, comma = found._program, _BRIEF_LATEX, r",\quad "
     claim = _claim(found, lambda x: rf"}} {_latex_bound(x, notation)} \text{{")
     if _has_few_constraints(program):
-        constraints = comma.join(_constraints(program, notation, _SHOWN_TERMS)) or r"\text{no constraints}"
+        linear = _constraints(program, notation, _SHOWN_TERMS)
     else:
-        constraints = rf"\text{{{_counted_constraints(program)}}}"
+        linear = [rf"\text{{{_counted_constraints(program)}}}"]
+    constraints = comma.join(_in_cone(found, notation, False) + linear) or r"\text{no constraints}"
     parts = [("of", _polynomial(_objective(program), program, notation, _SHOWN_TERMS), " [-+] ")]
     parts.append(("subject to", constraints, r"\\quad"))
     for words, v in ((_about_the_point(found), found.point()), ("in the direction", found.ray())):
@@ -221,6 +253,9 @@ def paragraph(found: Any) -> str:
     name = r"\max" if program.maximize else r"\min"
     text = f"{LATEX_OPENING} to {'maximize' if program.maximize else 'minimize'}\n"
     text += listing([_polynomial(_objective(program), program, _LATEX)])
+    if found._cone() is not None:
+        rows = [f"({', '.join(row)})" for row in _matrix(found, _LATEX)]
+        text += f"\\noindent where the matrix with these rows must be {found._cone().cone}:\n{listing(rows)}"
     if constraints := _constraints(program, _LATEX):
         text += f"\\noindent subject to\n{listing(constraints)}"
     claim = f"{name} = {_latex_bound(lower, _LATEX)}"
@@ -232,7 +267,10 @@ def paragraph(found: Any) -> str:
         if v is not None and len(v):
             text += f"\\noindent {words}\n{listing([', '.join(_assignments(program, v, _LATEX))])}"
     text += "\\noindent This was checked by computer, in exact arithmetic."
-    if (upper if program.maximize else lower) in QQ:
+    is_bounded = is_finite(upper if program.maximize else lower)
+    if is_bounded and found._cone() is not None:
+        text += f" The bound rests on a {DUAL[found._cone().cone]} matrix that is feasible for the dual program."
+    elif is_bounded:
         pieces = plural((len(found._bound.cases) + 1) // 2, "piece")
         text += f" The bound rests on a proof of copositivity for the feasible set, in {pieces}."
     return text + "\n"

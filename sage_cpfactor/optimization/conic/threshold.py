@@ -1,0 +1,94 @@
+"""The exact optimum of a copositive program with one variable, which may be irrational.
+
+Let t be the objective g y. Each vector or number whose slack rises with t bounds t from below. If the slack at the best
+bound so far is not copositive, a violating vector gives a better one. These only approach an irrational optimum. But
+that is a root of a principal minor, and a vector in the kernel of that block gives it as a bound at once.
+"""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from ..._sage import QQ, Matrix, Scalar, Vector, vector
+from ...algebra.embeddings import ordered_field, roots
+from ...algebra.matrices import cleared, evaluate, spread
+from ...copositive.violation import holds, minimal_zeros, steps_or_vector, violating_vector
+from ...runtime.budget import Budget
+from .pair import Pair, Slack, Sum, unit
+
+_STEPS = 1000  # each as a rule passes the root of a minor, and a few are usual
+
+
+class Tangent(NamedTuple):
+    """All slacks vanish at v, so u S v is nonnegative. It is the objective less a bound that no X gives."""
+
+    u: Vector
+    v: Vector
+
+
+def exact_threshold(pair: Pair, budget: Budget) -> Iterator[Slack | Sum | Tangent]:
+    """It ends early if the program is infeasible or unbounded, which the general method then shows."""
+    (g,) = pair.g
+    if not g:
+        return
+    rise = pair.P.row(0) / g
+    A, B = pair.matrix(pair.C), pair.matrix(rise)
+
+    def by_vector(v: Any) -> tuple[Scalar, Sum | Tangent]:
+        slope = QQ.one() * evaluate(B.rows(), v)
+        return -evaluate(A.rows(), v) / slope, pair.sum([tuple(v)], [], [1 / slope])
+
+    numbers = list(zip(pair.C[pair.entries :], rise[pair.entries :]))
+    bounds: list[tuple[Scalar, Sum | Tangent]]
+    bounds = [(-c / slope, pair.sum([], [k], [1 / slope])) for k, (c, slope) in enumerate(numbers) if slope > 0]
+    if (v := violating_vector(cleared(-B)[0], False, budget)) is not None:
+        bounds.append(by_vector(v))
+    if not bounds:
+        return
+    t, X = max(bounds, key=lambda bound: bound[0])
+    for _ in range(_STEPS):
+        if any(c + t * slope < 0 for c, slope in numbers):
+            return
+        found = steps_or_vector(A + t * B, 0, budget)
+        if isinstance(found, list):
+            yield from (X, Slack(vector([t / g]), found))
+            return
+        if evaluate(B.rows(), found) <= 0:
+            return
+        t, X = by_vector(found)
+        for root, v in _next_zeros(A, B, found, t, budget):
+            if evaluate(B.rows(), v) > 0:
+                t, X = by_vector(v)
+                break
+            slopes, values = B * v, (A + root * B) * v
+            places = [j for j, slope in enumerate(slopes) if slope > 0 and not values[j]]
+            if places and not slopes * v:
+                t, X = root, Tangent(vector(unit(places[0], len(v))) / slopes[places[0]], v)
+
+
+def _next_zeros(A: Matrix, B: Matrix, v: Any, t: Scalar, budget: Budget) -> list[tuple[Scalar, Vector]]:
+    """Take a least part of v's support on which A + tB is not copositive, and raise t until it is singular there.
+
+    Returns its minimal zeros, each with that t.
+    """
+    support, M = [i for i, x in enumerate(v) if x], A + t * B
+    if holds(cleared(M[support, support])[0], False, budget):
+        return []
+    for i in list(support):
+        rest = [j for j in support if j != i]
+        if not holds(cleared(M[rest, rest])[0], False, budget):
+            support = rest
+    # Such a block is invertible, and is singular after a step s just if -1/s is an eigenvalue of its inverse times B.
+    M, B = M[support, support], B[support, support]
+    x = QQ["x"].gen()
+    minor = (-M.solve_right(B)).charpoly().reverse()(x - t)
+    later = [(root, factor) for factor, _ in minor.factor() for root in roots(factor) if root > t]
+    if not later:
+        return []
+    root, factor = min(later, key=lambda pair: pair[0])
+    field = QQ if factor.degree() == 1 else ordered_field(factor, "a", root)
+    if field is None:
+        return []
+    root = QQ(root) if field is QQ else field.gen()
+    block, _ = cleared(M + (root - t) * B)
+    zeros = minimal_zeros(block, budget) if holds(block, False, budget) else []
+    return [(root, vector(field, spread(u, support, len(v)))) for u in zeros]
