@@ -93,9 +93,9 @@ def _on_simplex(options: Namespace) -> int:
         document["lower"] = str(lower)
         if lower != value:
             text = f"minimum between {lower} and {value} on the standard simplex, with the latter at x = {x}"
-    show(options, document, text)
     if output is not None:
         proofs[0].save(output)
+    show(options, document, text)
     return DECIDED
 
 
@@ -110,6 +110,8 @@ def optimize(options: Namespace) -> int:
             raise
         say(explain(error))
         found, status = error.best, UNDECIDED
+    if output is not None:
+        found.save(output)
     document: dict[str, Any] = {"verdict": "undecided" if status == UNDECIDED else statements.verdict(found)}
     if options.json:
         certificate = found._document()
@@ -117,8 +119,6 @@ def optimize(options: Namespace) -> int:
         document |= {key: certificate.get(key) for key in ("variables", "point", "ray")} | {"certificate": certificate}
     text = statements.text(found, whole=False, whole_point=True)
     show(options, document, f"undecided\n{text}" if status == UNDECIDED else text)
-    if output is not None:
-        found.save(output)
     return status
 
 
