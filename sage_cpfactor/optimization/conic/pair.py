@@ -6,7 +6,8 @@ PX = g. Since g y + C X = S X, which is nonnegative, each solution of one bounds
 S holds the upper triangle of a matrix, and then some numbers that must be nonnegative. X is a linear form on those.
 """
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -15,10 +16,15 @@ from ..._sage import QQ, Matrix, Scalar, Vector, vector
 from ...algebra.embeddings import common_field
 from ...algebra.floats import Array
 from ...algebra.linear import solve
-from ...algebra.matrices import Point, cleared, from_coordinates, from_rows, functional, pairs, zeros
+from ...algebra.matrices import Point, cleared, from_coordinates, from_rows, functional, pairs, spread, zeros
 from ...checks.copositivity import Step
 from ...checks.factorization import weighted_sum
+from ...runtime import effort
 from ...runtime.budget import Budget
+from ...search.core.cliques import MOST_LISTED, maximal_cliques
+
+_SAMPLES = 3  # so many random matrices of a linear space share no kernel but that of all, as a rule
+_SAMPLE_RANGE = 1000  # of their coefficients, which makes an exception to that rule rare
 
 
 class Slack(NamedTuple):
@@ -33,6 +39,9 @@ class Sum(NamedTuple):
 
     terms: list[tuple[Scalar, Point]]
     weights: Vector
+
+    def plus(self, other: "Sum") -> "Sum":
+        return Sum(self.terms + other.terms, self.weights + other.weights)
 
     def matrix(self, order: int, budget: Budget) -> Matrix:
         coefficients, vectors = [c for c, _ in self.terms], [v for _, v in self.terms]
@@ -66,29 +75,46 @@ class Pair(NamedTuple):
     def numbers(self) -> int:
         return len(self.C) - self.entries
 
+    @property
+    def data(self) -> Matrix:
+        """It takes (y, 1) to the slack."""
+        return self.P.stack(self.C)
+
     def slack(self, y: Vector) -> Vector:
         return self.C + y * self.P
 
+    def plain_matrix(self, S: Vector) -> Matrix:
+        return from_rows(from_coordinates(S.list()[: self.entries]))
+
     def matrix(self, S: Vector) -> Matrix:
         """Where indices are apart it is so large that the least values, if negative, are on sets without such two."""
-        rows = from_coordinates(S.list()[: self.entries])
+        M = self.plain_matrix(S)
         large = 2 * max(map(abs, S[: self.entries]), default=0) or 1
         for i, j in np.argwhere(self.apart).tolist():
-            rows[i][j] = large
-        return from_rows(rows)
+            M[i, j] = large
+        return M
 
-    def forms(self, vectors: Sequence[Point], numbers: Sequence[int] = ()) -> Matrix:
-        """As rows, the X that are v v^T for one of the vectors, and then those that pick one of these numbers."""
+    def entries_of(self, M: Matrix) -> list[Scalar]:
+        """The upper triangle, with zeros where indices are apart."""
+        return [0 if self.apart[place] else M[place] for place in pairs(self.order)]
+
+    def allows(self, v: Point) -> bool:
+        """Whether this may be a vector of X."""
+        support = [i for i, x in enumerate(v) if x]
+        return bool(support) and min(v) >= 0 and not self.apart[np.ix_(support, support)].any()
+
+    def values(self, rows: Matrix, vectors: Sequence[Point], numbers: Sequence[int], budget: Budget) -> Matrix:
+        """The ``rows`` are slacks. Row k of the result has their values at vector k; the numbers come after those."""
+        budget.spend(effort.fractions((len(vectors) + rows.nrows()) * len(self.C)))
         places = [(i, j, 1 if i == j else 2) for i, j in pairs(self.order)]
-        rows = [[v[i] * v[j] * times for i, j, times in places] + [0] * self.numbers for v in vectors]
-        rows += [[0] * self.entries + list(unit(k, self.numbers)) for k in numbers]
-        return from_rows(rows, QQ, len(self.C))
+        forms = from_rows([[v[i] * v[j] * times for i, j, times in places] for v in vectors], QQ, self.entries)
+        columns = rows.transpose()
+        return (forms * columns[: self.entries]).stack(columns.matrix_from_rows([self.entries + k for k in numbers]))
 
     def sum(self, vectors: Sequence[Point], numbers: Sequence[int], weights: Sequence[Scalar]) -> Sum:
-        """The X that has these weights on the ``forms``."""
-        of_numbers = dict(zip(numbers, weights[len(vectors) :]))
+        """The X that has these weights, first on the vectors and then on the numbers."""
         terms = [(c, v) for c, v in zip(weights, vectors) if c]
-        return Sum(terms, vector(QQ, [of_numbers.get(k, 0) for k in range(self.numbers)]))
+        return Sum(terms, vector(QQ, spread(weights[len(vectors) :], numbers, self.numbers)))
 
     def units(self) -> list[Point]:
         return [unit(i, self.order) for i in range(self.order)]
@@ -96,29 +122,43 @@ class Pair(NamedTuple):
     def simple_vectors(self) -> list[Point]:
         """Those with one or two ones. Their v v^T span all X."""
         places = [(i, j) for i, j in pairs(self.order) if i < j and not self.apart[i, j]]
-        return self.units() + [tuple(int(k in place) for k in range(self.order)) for place in places]
+        return self.units() + [spread([1, 1], place, self.order) for place in places]
 
     def trace(self) -> Vector:
         """The identity matrix, and ones for the numbers: a slack that is deep inside the cone."""
         return vector(QQ, [int(i == j) for i, j in pairs(self.order)] + [1] * self.numbers)
 
-    def with_numbers(self, columns: Matrix) -> "Pair":
-        """With more numbers in the slack. Each column holds the coefficients of y in one, and then its constant."""
-        C, shown = (
-            vector(QQ, [*self.C, *columns.row(-1)]),
-            self.shown.augment(zeros(self.shown.nrows(), columns.ncols())),
-        )
-        return self._replace(P=self.P.augment(columns[:-1]), C=C, shown=shown)
+    def with_numbers(self, functions: Matrix) -> "Pair":
+        """With more numbers in the slack. Each is a row, which holds the coefficients of y and then a constant."""
+        data = self.data.augment(functions.transpose())
+        shown = self.shown.augment(zeros(self.shown.nrows(), functions.nrows()))
+        return self._replace(P=data[:-1], C=data.row(-1), shown=shown)
+
+    def blocks(self, places: Container[tuple[int, int]], budget: Budget) -> list[list[int]]:
+        """The largest sets of two or more indices whose entries are all among these places."""
+        solid = {i for i in range(self.order) if (i, i) in places}
+        neighbours = [
+            {j for j in solid - {i} if (min(i, j), max(i, j)) in places} if i in solid else set()
+            for i in range(self.order)
+        ]
+        return [block for block in islice(maximal_cliques(neighbours, budget), MOST_LISTED) if len(block) > 1]
 
 
 def unit(i: int, length: int) -> Point:
-    return (0,) * i + (1,) + (0,) * (length - i - 1)
+    return spread([1], [i], length)
+
+
+def samples(dimension: int) -> list[Vector]:
+    """The coefficients of some random points of a linear space."""
+    coefficients = np.random.default_rng(0).integers(1, _SAMPLE_RANGE, (_SAMPLES, dimension))
+    return [vector(QQ, row) for row in coefficients.tolist()]
 
 
 def combination(rows: Matrix, target: Vector, budget: Budget) -> Vector | None:
     """Weights that combine the rows to the target, if there are any."""
     if not (rows.nrows() and rows.ncols()):
         return None if target else vector(QQ, rows.nrows())
-    (integral, scale), ((side,), other) = cleared(rows), cleared(target.row())
-    weights = solve(integral, [side], budget)
-    return None if weights is None else vector(QQ, [w for (w,) in weights]) * scale / other
+    integral, scale = cleared(rows)
+    side, target_scale = cleared(target.row())
+    weights = solve(integral, side, budget)
+    return None if weights is None else vector(QQ, [w for (w,) in weights]) * scale / target_scale

@@ -18,9 +18,9 @@ from ...runtime.budget import Budget
 from ...search.core.shrink import few_terms
 from ..cones import combinations, independent, kernel, power_of_two, rescaled
 from . import findings
-from .faces import affine_basis
 from .findings import Goal
 from .pair import Pair, Slack, Sum, unit
+from .restricting import affine_basis
 from .threshold import Tangent, exact_threshold
 
 _REACHES = (1e4, 1e7, 1e10)  # how far out a solution is looked for, in turn, with data of size 1
