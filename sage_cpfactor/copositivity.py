@@ -107,10 +107,9 @@ def standard_quadratic_minimum(
     - ``Q`` -- a symmetric matrix
     - ``certificate`` -- (default: ``False``) return as a third item the ``CopositivityProof`` for Q - value J, which
       shows that no x does better
+    - ``gap`` -- (default: 0) the value at x may be above the minimum by this times max(1, |value|). The proof is then
+      for Q - lower J, with a lower bound that is so close
     - ``timeout``, ``progress`` -- (default: ``None``) as for :func:`is_completely_positive`
-
-    With a ``gap``, the value at x may be above the minimum by that times max(1, |value|). The proof is then for
-    Q - lower J, with a lower bound that is so close.
 
     EXAMPLES::
 

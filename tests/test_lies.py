@@ -14,6 +14,7 @@ from searches import with_zeros
 from benchmarks import families
 from sage_cpfactor import (
     InvalidCertificate,
+    certified_minimum,
     copositive_minimum,
     cp_rank_bounds,
     examples,
@@ -24,7 +25,7 @@ from sage_cpfactor import (
     quadratic_program,
     standard_quadratic_minimum,
 )
-from sage_cpfactor._sage import AA, QQ, RealField, matrix
+from sage_cpfactor._sage import AA, QQ, Infinity, RealField, matrix
 from sage_cpfactor.algebra.semidefinite import negative_vector
 from sage_cpfactor.copositive import enumeration, gaddum, partition, violation
 from sage_cpfactor.runtime.budget import Budget
@@ -47,6 +48,11 @@ def overflowing(n):
 def _has_rank(A, rank):
     lower, upper = cp_rank_bounds(A)
     return lower <= rank <= upper
+
+
+def _is_between(value, solve):
+    lower, upper = solve().bounds()
+    return lower <= value <= upper
 
 
 def _encloses(value, **program):
@@ -92,6 +98,14 @@ def questions():
     asked["an optimum within a gap"] = partial(_encloses, -(QQ(10) ** -30), **simplex), True
     asked["a tangent"] = lambda: abs(standard_quadratic_minimum(centred, gap=1e-9)[0]) <= QQ(10) ** -9, True
     asked["a ray"] = lambda: quadratic_program([[2, -2], [-2, 2]], [-1, 0], lower=0).ray() is not None, True
+    t, (x, y) = QQ["t"].gen(), QQ["x, y"].gens()
+    over_cones = {
+        "a simple optimum over a cone": (4, x + y, {"completely_positive": [[x, 2], [2, y]]}),
+        "an irrational one": (AA(8).sqrt(), 2 * x + y, {"copositive": [[x, -1], [-1, y]]}),
+        "no completion": (Infinity, 0, {"completely_positive": [[1, 1, t], [1, 1, 2], [t, 2, 3]]}),
+    }
+    for name, (value, f, cone) in over_cones.items():
+        asked[name] = partial(_is_between, value, partial(certified_minimum, f, **cone)), True
     for name, B in (("minorant", smooth), ("elimination", hidden), ("colouring", cliques)):
         asked[f"{name}, yes"] = partial(is_copositive, B), True
         asked[f"{name}, not strictly"] = partial(is_copositive, B, strict=True), False
@@ -152,6 +166,7 @@ def test_the_questions_reach_the_floats_and_the_searches():
         "rounding",
         "rank.",
         "quadratic.",
+        "conic.",
     ):
         assert any(part in title for title in floats), part
     assert len(searches) >= 8

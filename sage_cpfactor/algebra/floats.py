@@ -77,6 +77,8 @@ def nonnegative_fit(columns: Array, target: Array, budget: Budget) -> Array:
     """The x >= 0 for which ``columns`` x is nearest to the target. Raises ``LinAlgError`` if the solver gives up."""
     from scipy.optimize import lsq_linear, nnls
 
+    if not columns.size:  # SciPy's nnls would crash the process
+        return np.zeros(columns.shape[1])
     budget.spend(150 + columns.size * min(columns.shape) / 400)
     if not (np.isfinite(columns).all() and np.isfinite(target).all()):
         raise np.linalg.LinAlgError("the data are not finite")

@@ -121,7 +121,7 @@ def _descents(rows: Rows, v: Sequence[int], everywhere: bool, budget: Budget) ->
     import numpy as np
 
     from ..algebra.floats import direction
-    from .descent import low_points, settled
+    from .leaves.descent import low_points, settled
 
     C = direction(_differences(rows, budget)).reshape(len(rows), -1)
     y = direction(v)

@@ -8,8 +8,8 @@ import numpy as np
 from ...algebra.floats import Array
 from ...algebra.matrices import Point, Rows, dot, evaluate
 from ...runtime.budget import Budget
-from ..descent import low_points, settled
 from ..stationary import level, stationary_point
+from .descent import low_points, settled
 from .scaling import Scaled
 
 # These are for the floats, which have a unit diagonal, at points of the standard simplex.

@@ -9,7 +9,7 @@ import scipy.linalg
 
 from ...algebra.floats import Array, direction
 from ...algebra.matrices import Point, primitive
-from ...copositive.descent import low_points, settled
+from ...copositive.leaves.descent import low_points, settled
 from ...runtime import effort
 from ...runtime.budget import Budget
 from ..cones import floats

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...algebra.floats import Array
-from ...copositive.descent import descend
+from ...copositive.leaves.descent import descend
 from ...runtime import effort
 from ...runtime.budget import Budget
 from ..core.region import Region

@@ -9,7 +9,7 @@ import numpy as np
 from ..._sage import QQ, Matrix, Scalar
 from ...algebra.floats import Array, UnitDiagonal, nonnegative_fit
 from ...algebra.matrices import cleared
-from ...copositive.descent import low_points, settled
+from ...copositive.leaves.descent import low_points, settled
 from ...runtime import effort
 from ...runtime.budget import Budget
 from ..core.finding import Finding, Search

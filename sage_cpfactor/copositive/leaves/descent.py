@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..algebra.floats import Array
-from ..runtime import effort
-from ..runtime.budget import Budget
+from ...algebra.floats import Array
+from ...runtime import effort
+from ...runtime.budget import Budget
 
 _MOST_STARTS = 200  # more runs than this seldom reach a new support
 _TIE = 1e-9  # noise on the gradients, so that runs from one start part ways at a tie
