@@ -19,7 +19,7 @@ from sage_cpfactor import (
 )
 from sage_cpfactor._sage import QQ, Infinity, matrix
 from sage_cpfactor.optimization import model
-from sage_cpfactor.optimization.quadratic import search
+from sage_cpfactor.optimization.quadratic import attempt, search
 from sage_cpfactor.runtime.budget import Budget
 
 SADDLE = [[0, 1], [1, 0]]
@@ -88,8 +88,14 @@ def test_programs_that_need_cuts(n, seed):
     assert len(parts) > 1
 
 
+@pytest.mark.parametrize(("n", "density", "seed", "value"), [(20, 0.3, 2, "-1049/2"), (40, 0.7, 1, "-2235")])
+def test_a_flat_edge_of_minima_needs_few_pieces(n, density, seed, value):
+    found = quadratic_program(**optima.box(n, random.Random(seed), density), gap=0, timeout=60)
+    assert found.bounds() == (QQ(value),) * 2 and pieces(found) < 10
+
+
 def test_mutants_of_a_proof_with_cuts_are_refused(monkeypatch):
-    monkeypatch.setattr(search.Search, "_by_relaxation", lambda *arguments: None)
+    monkeypatch.setattr(attempt.Attempt, "_by_relaxation", lambda *arguments: None)
     program = {"H": [[-2, 3, 0], [3, 1, -4], [0, -4, 0]], "f": [1, -1, 2], "A": [[1, 1, 1]], "b": [2], "constant": 0}
     found = programs.agreeing(program | {"Aeq": [], "beq": [], "lower": [0] * 3, "upper": [1] * 3, "maximize": False})
     rng = random.Random(0)
@@ -139,7 +145,7 @@ def test_a_gap_is_not_used_where_the_exact_optimum_is_cheap():
 
 
 def test_a_wide_gap_spares_cuts(monkeypatch):
-    monkeypatch.setattr(search, "exact_effort", lambda gap, Q: 2e4)
+    monkeypatch.setattr(attempt, "exact_effort", lambda gap, Q: 2e4)
     program = cut_problem(9, 2)
     found = quadratic_program(**program, gap=0.5)
     lower, upper = found.bounds()

@@ -10,7 +10,7 @@ from ...algebra.matrices import cleared, evaluate, from_rows, integer_direction,
 from ...copositive.violation import holds, minimal_zeros
 from ...runtime import effort
 from ...runtime.budget import Budget
-from ..cones import kernel, minimize, power_of_two
+from ..rationals import kernel, minimize, power_of_two
 from .pair import Pair, Slack, Sum, combination, samples
 from .slacks import proved
 

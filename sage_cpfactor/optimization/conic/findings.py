@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..._sage import QQ, vector
 from ...algebra.matrices import from_rows, spread
 from ...runtime.budget import Budget
-from ..cones import FLOAT_FAILURES, independent
+from ..rationals import FLOAT_FAILURES, independent
 from .confining import Confined, exposing
 from .pair import Pair, Slack, Sum
 from .path import LENIENCY, Path

@@ -12,7 +12,7 @@ from ...algebra.matrices import Point, primitive
 from ...copositive.leaves.descent import low_points, settled
 from ...runtime import effort
 from ...runtime.budget import Budget
-from ..cones import floats
+from ..rationals import floats
 from .pair import Pair
 
 NOISE = 1e-14  # of a slack, relative to the largest entry of S

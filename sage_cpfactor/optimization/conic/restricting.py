@@ -11,7 +11,7 @@ from ...algebra.matrices import Point, cleared, from_rows, integer_direction, pa
 from ...copositive.violation import holds, minimal_zeros
 from ...runtime import effort
 from ...runtime.budget import Budget
-from ..cones import combinations, kernel, minimize
+from ..rationals import combinations, kernel, minimize
 from .pair import Pair, Slack, Sum, samples, unit
 
 _MOST_PAIRED = 12  # up to this order, slacks that force each other to vanish are sought at all pairs of indices

@@ -16,7 +16,7 @@ from ...display import four_digits
 from ...errors import InvalidCertificate, Undecided
 from ...runtime.budget import Budget
 from ...search.core.shrink import few_terms
-from ..cones import combinations, independent, kernel, power_of_two, rescaled
+from ..rationals import combinations, independent, kernel, power_of_two, rescaled
 from . import findings
 from .findings import Goal
 from .pair import Pair, Slack, Sum, unit
@@ -118,7 +118,7 @@ class Form:
         self.order = program.matrix(Z.row(0)).nrows()
         self.costs = program.linear.sign() * (Z * program.objective())
         entries, numbers = Z * program.pencil, Z * program.linear.G.transpose()
-        size = max(map(abs, entries.list()), default=0) or 1
+        size = max(map(abs, entries.list()), default=0) or QQ.one()
         self._scales = vector(QQ, [power_of_two(size / (max(map(abs, g)) or size)) for g in numbers.columns()])
         self.data = entries.augment(rescaled([], numbers, self._scales))
         self._apart = np.zeros((self.order, self.order), dtype=bool)

@@ -10,7 +10,7 @@ from ...algebra.floats import Array
 from ...algebra.matrices import Point
 from ...copositive.violation import steps_or_vector
 from ...runtime.budget import Budget
-from ..cones import floats
+from ..rationals import floats
 from .pair import Pair, Slack
 from .path import NOISE, Path
 

@@ -12,7 +12,7 @@ from ...algebra.matrices import Point, primitive
 from ...runtime import effort
 from ...runtime.budget import Budget
 from ...search.core.merging import merged_columns
-from ..cones import floats, independent
+from ..rationals import floats, independent
 from .pair import Pair, Sum, combination
 from .path import Path, forms
 from .slacks import DIGITS, decimal

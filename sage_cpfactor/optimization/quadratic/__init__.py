@@ -1,5 +1,5 @@
-"""Quadratic programs. ``search`` makes pieces of the feasible set, by ``cuts``. ``reduction`` writes a piece in its
-slacks, ``minima`` keeps its lowest points, and ``proving`` shows that it has no lower one.
+"""Quadratic programs. ``search`` makes pieces of the feasible set, by ``cuts``, and ``reduction`` writes each in its
+slacks. An ``attempt`` on one piece has ``minima`` find its lowest points, and ``proving`` show that it has none lower.
 
 Importing one of them loads NumPy. It may import what ``optimization`` may.
 """

@@ -4,18 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._sage import QQ, Matrix, Scalar, vector
+from ..._sage import QQ, Matrix, Scalar, Vector, vector
 from ...algebra.floats import Array
 from ...runtime.budget import Budget
-from ..cones import Interior, Slacks, interior
-from .descent import feasible
+from .feasible_set import Interior, Slacks, interior
+from .local_search import feasible
 from .minima import Minima
 
-_AROUND_ZEROS = 0.2  # how far from a zero the relaxation is taken to fail, as a part of its length
 _TOWARDS_CENTRE = 0.5  # a cut passes so far on the way from the mean to the centre, but within one deviation
 _THINNEST = 0.05  # the least part of the known width that either side gets
 _INSIDE = 0.99  # a point is drawn this much towards the centre, to stay inside when it is rounded
-_CUT_BITS = 10  # of its coefficients
+_CUT_BITS = 10  # of the coefficients of a cut. Its direction is rough anyway, and they enter the proof
 
 Dependency = dict[int, Scalar]  # weights that combine some rows of H to zero
 
@@ -32,43 +31,49 @@ class Case(NamedTuple):
 class Spread:
     """Where the points lie that a failed relaxation has in mind: around an ``origin``, by the columns of ``moves``."""
 
-    def __init__(self, moments: Array, zeros: Array) -> None:
-        if len(zeros):  # the moments leave these out, and hold only the ways down from them
-            x = zeros.mean(axis=0) / zeros.mean()
-            centring = np.eye(len(x)) - x[:, None] / len(x)
-            moments = centring @ moments @ centring.T
-            moments = np.outer(x, x) + moments * (_AROUND_ZEROS * np.linalg.norm(x)) ** 2 / moments.trace()
+    def __init__(self, moments: Array) -> None:
         moments = moments / moments.mean()
         mean = moments.mean(axis=1)
         variances, axes = np.linalg.eigh(moments - np.outer(mean, mean))
-        self.origin, self.moves = feasible(mean[None])[0], axes * np.sqrt(np.maximum(variances, 0))
+        self.origin = feasible(mean[None])[0]
+        self.moves = axes * np.sqrt(np.maximum(variances, 0))
 
 
 def across(case: Case, minima: Minima, spread: Spread, E: Matrix, budget: Budget) -> list[Case]:
     """The two sides of a cut across the direction in which the relaxation gains most from being spread out."""
     slacks, C = minima.slacks, minima.form(min(minima.value, minima.ceiling))
-    move = spread.moves @ np.linalg.eigh(spread.moves.T @ C @ spread.moves)[1][:, 0]
-    normal, inner = -C @ move, (1 + spread.origin) / 2
+    _, axes = np.linalg.eigh(spread.moves.T @ C @ spread.moves)
+    move = spread.moves @ axes[:, 0]
+    normal = -C @ move
 
-    # Some feasible points, the centre first, and their heights over the mean.
-    points = np.array([np.ones(slacks.m), spread.origin, *(inner + u / (-u / inner).max() for u in (move, -move))])
-    points = 1 + _INSIDE * (points - 1)
-    heights, deviation = (points - spread.origin) @ normal, np.linalg.norm(normal @ spread.moves)
-    thinnest = _THINNEST * np.ptp(heights)
+    # Some feasible points, the centre first, and their heights over the origin.
+    inner = (1 + spread.origin) / 2
+    ends = [inner + u / (-u / inner).max() for u in (move, -move)]
+    points = 1 + _INSIDE * (np.array([np.ones(slacks.m), spread.origin, *ends]) - 1)
+    heights = (points - spread.origin) @ normal
+
+    deviation, thinnest = np.linalg.norm(normal @ spread.moves), _THINNEST * np.ptp(heights)
     height = np.clip(_TOWARDS_CENTRE * heights[0], -deviation, deviation)
     height = np.clip(height, heights.min() + thinnest, heights.max() - thinnest)
     cut = slacks.function(normal - (normal @ spread.origin + height) / slacks.m, _CUT_BITS)
 
     sides = []
     for sign in (1, -1):
-        point = points[0] if sign * (heights[0] - height) > thinnest else points[(sign * heights).argmax()]
-        H, rows, z = case.H.stack(sign * cut), [*slacks.rows, case.H.nrows()], slacks.point(point) * slacks.Z
-        values, weights = H * z, case.inside.weights.list()
-        weights.insert(case.H.nrows(), 0)
-        is_inside = all(values[i] > 0 for i in rows)
-        inside = Interior(z, vector(QQ, weights), case.inside.span) if is_inside else interior(H, E, budget)
-        sides.append(Case(H, rows, inside))
+        has_centre = sign * (heights[0] - height) > thinnest
+        point = points[0 if has_centre else (sign * heights).argmax()]
+        sides.append(_side(case, slacks, sign * cut, slacks.point(point) * slacks.Z, E, budget))
     return sides
+
+
+def _side(case: Case, slacks: Slacks, cut: Vector, z: Vector, E: Matrix, budget: Budget) -> Case:
+    """Where the cut is nonnegative. If z is inside that, as floats think, it spares a linear program."""
+    H, new = case.H.stack(cut), case.H.nrows()
+    rows, values = [*slacks.rows, new], H * z
+    if not all(values[i] > 0 for i in rows):
+        return Case(H, rows, interior(H, E, budget))
+    weights = case.inside.weights.list()
+    weights.insert(new, 0)
+    return Case(H, rows, Interior(z, vector(QQ, weights), case.inside.span))
 
 
 def untangling(case: Case, slacks: Slacks, E: Matrix, budget: Budget) -> list[Case]:
@@ -79,11 +84,12 @@ def untangling(case: Case, slacks: Slacks, E: Matrix, budget: Budget) -> list[Ca
     """
     d = case.dependency
     if d is None or not set(d) <= set(slacks.rows):
-        k = min(set(range(slacks.m)) - set(slacks.basis), key=lambda k: slacks.T[k].hamming_weight())
-        d = {slacks.rows[k]: QQ.one()} | {slacks.rows[b]: -x for b, x in zip(slacks.basis, slacks.T[k]) if x}
+        d = _shortest_dependency(slacks)
     positive, negative = [i for i in d if d[i] > 0], [i for i in d if d[i] < 0]
-    if len(alone := min(positive, negative, key=len)) == 1:
-        return [Case(case.H, [i for i in slacks.rows if i not in alone], case.inside)]
+    fewer = min(positive, negative, key=len)
+    if len(fewer) == 1:
+        return [Case(case.H, [i for i in slacks.rows if i not in fewer], case.inside)]
+
     i, j, new = positive[0], negative[0], case.H.nrows()
     others, sides = {k: x for k, x in d.items() if k not in (i, j)}, []
     for sign, larger in ((1, i), (-1, j)):
@@ -91,3 +97,9 @@ def untangling(case: Case, slacks: Slacks, E: Matrix, budget: Budget) -> list[Ca
         rows = [k for k in [*slacks.rows, new] if k != larger]
         sides.append(Case(H, rows, interior(H, E, budget), others | {new: QQ(sign)}))
     return sides
+
+
+def _shortest_dependency(slacks: Slacks) -> Dependency:
+    """Among those that write one slack in the coordinates."""
+    k = min(set(range(slacks.m)) - set(slacks.basis), key=lambda k: slacks.T[k].hamming_weight())
+    return {slacks.rows[k]: QQ.one()} | {slacks.rows[b]: -x for b, x in zip(slacks.basis, slacks.T[k]) if x}

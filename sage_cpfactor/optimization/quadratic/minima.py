@@ -12,12 +12,13 @@ from ...algebra.linear_programs import OPTIMAL
 from ...algebra.matrices import integer_direction, spread
 from ...runtime import effort
 from ...runtime.budget import Budget, TurnOver
-from ..cones import FLOAT_FAILURES, Slacks, dyadic, floats, kernel, minimize, null_space, power_of_two, rescaled
-from .descent import Descent
+from ..rationals import FLOAT_FAILURES, dyadic, floats, kernel, minimize, null_space, power_of_two, rescaled
+from .feasible_set import Slacks
+from .local_search import CLOSE, LocalSearch
 from .reduction import Unbounded
 
 _RESOLUTION = QQ((1, 2000))  # the narrowest margin on which the relaxation can count
-_CLOSE = 0.01  # how near the first, rough descent comes to a face, and to its value
+_NORM_BITS = 8  # enough to find the power of two that is nearest to a float
 _TIE = 1e-9  # values of the scaled form that are closer may be equal
 _TILT = 1e-7  # enough to be felt, and too little to move a strict minimum
 _LEVELS = 6  # each new level of the objective about squares the error of the last
@@ -46,13 +47,15 @@ class Minima:
         self.R, self.slacks, self._budget = R, slacks, budget
         self.best, self.value = slacks.centre, slacks.centre * R * slacks.centre
         self.zeros: list[Zero] = []
-        self._descent, self._faces = Descent(slacks.V, budget), set[bytes]()
+        self._descent = LocalSearch(slacks.V, budget)
+        self._faces: set[bytes] = set()  # those that were followed, by their small slacks
 
         self._origin, inverse = self.value, np.linalg.pinv(slacks.F)
         form = rescaled(slacks.centre, self.above(self._origin), slacks.centre)
         self.scale = power_of_two(max(map(abs, form.list())) or QQ.one())
-        self._C, self._e = inverse.T @ floats(form / self.scale) @ inverse, slacks.e_floats @ inverse
-        norm = power_of_two(dyadic(np.abs(np.linalg.eigvalsh(self._C)).max(), 8) or QQ.one())
+        self._C = inverse.T @ floats(form / self.scale) @ inverse
+        self._e = slacks.e_floats @ inverse
+        norm = power_of_two(dyadic(np.abs(np.linalg.eigvalsh(self._C)).max(), _NORM_BITS) or QQ.one())
         self.scale, self._C = self.scale * norm, self._C / float(norm)
         self.resolution = _RESOLUTION * self.scale * slacks.m  # values that differ by less leave floats no margin
         self.ceiling = known + self.resolution
@@ -64,6 +67,10 @@ class Minima:
     def form(self, value: Scalar) -> Array:
         return self._C - float((value - self._origin) / self.scale) * np.outer(self._e, self._e)
 
+    def rays(self) -> list[Vector]:
+        """The zeros that are directions."""
+        return [zero.y for zero in self.zeros if zero.value is None]
+
     def is_nearly_convex(self) -> bool:
         moves = self.slacks.V @ null_space((self._e @ self.slacks.V)[None])
         return bool(np.linalg.eigvalsh(moves.T @ self._C @ moves).min(initial=0) > -_TIE)
@@ -74,10 +81,11 @@ class Minima:
         with suppress(*FLOAT_FAILURES):
             faces: dict[bytes, Array] = {}
             for s in self._descent.low_points(self._wanted(), starts):
-                faces.setdefault((s < _CLOSE).tobytes(), s)
-            for face, s in [item for item in faces.items() if item[0] not in self._faces][:most]:
-                # Once a point is found, only those that already tie with it are worth following.
-                if s @ self._wanted() @ s < (_TIE if found else _CLOSE) * len(s):
+                faces.setdefault((s < CLOSE).tobytes(), s)
+            new = [(face, s) for face, s in faces.items() if face not in self._faces]
+            for face, s in new[:most]:
+                allowed = CLOSE**2 if found else CLOSE  # once a point is found, only those that may tie with it
+                if s @ self._wanted() @ s < allowed * len(s):
                     self._faces.add(face)
                     found += self.settled(s)
         return found
@@ -112,13 +120,12 @@ class Minima:
         X, found = [self.slacks.scaled(y) for y in ties], []
         with suppress(*FLOAT_FAILURES):
             for start in X:  # which grows
+                weights = random.standard_normal(self.slacks.m)
                 for sign in (1, -1):
                     unknown = self.slacks.V @ null_space(np.array(X) @ self.slacks.V)
-                    if sign > 0:
-                        weights = random.standard_normal(self.slacks.m)
                     tilt = sign * _TILT * unknown @ (unknown.T @ weights) / self.slacks.m
                     s = self._descent.settled(self._wanted() + tilt + tilt[:, None], start)
-                    if np.linalg.norm(s @ unknown) > _CLOSE and (points := self.settled(s)):
+                    if np.linalg.norm(s @ unknown) > CLOSE and (points := self.settled(s)):
                         X.append(self.slacks.scaled(points[0]))
                         found += points
                 if len(X) > len(ties) + self.slacks.r:
@@ -156,11 +163,13 @@ class Minima:
         while True:
             y = self._stationary(y)
             value = self._offer(y)
-            if value is None and y * self.R * y < 0:
+            curvature = y * self.R * y if value is None else 0
+            if curvature < 0:
                 raise self._unbounded(self.best, y)
-            if (value is None and y * self.R * y) or any(y == known.y for known in self.zeros):
+            if curvature > 0 or any(y == known.y for known in self.zeros):
                 return
-            form, tight = self.above(self.value if value is None else value), [i for i, s in enumerate(T * y) if not s]
+            form = self.above(self.value if value is None else value)
+            tight = [i for i, s in enumerate(T * y) if not s]
             forms = T.matrix_from_rows(tight).augment(vector(QQ, len(tight)))
             found = minimize(form * y, forms, forms[:0], self._budget)
             if found.status == OPTIMAL:
@@ -192,7 +201,8 @@ class Minima:
             y = vector(QQ, integer_direction(y))
             s = T * y
             size = e if e * y else vector(QQ, [1 / power for power in self.slacks.powers]) * T
-            moves = kernel(T.matrix_from_rows([i for i, x in enumerate(s) if not x]).stack(e).stack(size), budget)
+            tight = T.matrix_from_rows([i for i, x in enumerate(s) if not x])
+            moves = kernel(tight.stack(e).stack(size), budget)
             budget.spend(effort.fractions(10 * T.nrows() * T.ncols(), max(map(abs, y)).height().nbits()))
             images = moves * R
             # Each solution is Newton's step, or a direction without curvature.

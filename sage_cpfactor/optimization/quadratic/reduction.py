@@ -10,7 +10,8 @@ from ...checks.copositivity import Step
 from ...checks.optimum import Piece, Program
 from ...runtime import effort
 from ...runtime.budget import Budget
-from ..cones import Interior, Slacks, combinations, independent, kernel
+from ..rationals import combinations, independent, kernel
+from .feasible_set import Interior, Slacks
 
 
 class Unbounded(Exception):
@@ -53,7 +54,7 @@ class Reduction:
             elif curvature < 0 or slopes:
                 z = inside.point
                 if not curvature and not f * z:  # then the slope is not zero at a point nearby
-                    z = nudged(z, basis[slopes.support()[0]], H)
+                    z = _nudged(z, basis[slopes.support()[0]], H)
                 raise Unbounded(z, -d if f * z > 0 else d)
         self.slacks = Slacks(H, rows, basis, inside.point, budget)
         self.R = self.slacks.Z * Q * self.slacks.Z.transpose()
@@ -69,13 +70,15 @@ class Reduction:
             # The rest vanishes on the kernel of Z, onto which I - C^T Z projects if C Z^T = I. Multiply that out.
             rest = optimum.remainder(program, self.H, program.sign() * proof.value, piece, budget)
             Z = Z.matrix_from_rows(places)
-            C = combinations(Z.transpose(), zeros(len(places), len(places)) + 1, budget)
+            identity = zeros(len(places), len(places)) + 1
+            C = combinations(Z.transpose(), identity, budget)
             both = C * (rest + rest.transpose())
             for i, row in zip(places, (both - both * C.transpose() * Z / 2).rows()):
                 Y[i] = row
         return piece
 
 
-def nudged(z: Vector, direction: Vector, H: Matrix) -> Vector:
+def _nudged(z: Vector, direction: Vector, H: Matrix) -> Vector:
     """A point on that side of z, at which the slacks that are positive at z still are."""
-    return z + direction / (2 * max(abs(change / s) for change, s in zip(H * direction, H * z) if s) or 1)
+    fastest = max(abs(change / s) for change, s in zip(H * direction, H * z) if s)
+    return z + direction / (2 * fastest or 1)

@@ -8,7 +8,7 @@ import numpy as np
 from ...algebra.floats import Array
 from ...runtime import effort
 from ...runtime.budget import Budget
-from ..cones import null_space
+from ..rationals import null_space
 
 _STIFFNESS = 2.5  # times the most negative curvature: below 2, the splitting need not converge
 _LEAST_STIFFNESS = 0.05  # for a form that is convex, or nearly
@@ -16,13 +16,15 @@ _ROUNDS = 150  # of the splitting, which need only come close to a face
 _NOISE = 1e-11  # a slope, a curvature or a slack that is smaller is taken to be zero
 _PIVOT = 1e-9  # the least entry of a direction that can block it
 
+CLOSE = 0.01  # how near the splitting comes to a face, and to its value
+
 
 def feasible(X: Array) -> Array:
     """Each row, which has the mean 1, drawn towards the ones until it is nonnegative."""
     return 1 + (X - 1) / np.maximum(1, 1 - X.min(axis=1, keepdims=True))
 
 
-class Descent:
+class LocalSearch:
     def __init__(self, V: Array, budget: Budget) -> None:
         self._budget = budget
         self._moves = V @ null_space(V.sum(axis=0)[None])  # the directions that keep the mean
@@ -34,8 +36,10 @@ class Descent:
         """
         self._budget.spend(effort.eigenvalues(self._moves.shape[1]))
         curvatures, axes = np.linalg.eigh(self._moves.T @ C @ self._moves)
-        axes, stiffness = self._moves @ axes, max(-_STIFFNESS * curvatures.min(initial=0), _LEAST_STIFFNESS)
-        shrunk, pull = axes.T / (curvatures + stiffness)[:, None], (stiffness + C.sum(axis=0)) @ axes
+        axes = self._moves @ axes
+        stiffness = max(-_STIFFNESS * curvatures.min(initial=0), _LEAST_STIFFNESS)
+        shrunk = axes.T / (curvatures + stiffness)[:, None]
+        pull = (stiffness + C.sum(axis=0)) @ axes
         X = Z = starts
         for _ in range(_ROUNDS):
             self._budget.spend(effort.arrays(Z.size, 7) + 2 * effort.product(len(Z), *axes.shape))
@@ -49,36 +53,44 @@ class Descent:
 
         As in the simplex method, column j of the table moves the slack ``held[j]`` and keeps the other held ones.
         """
-        s, table, held = s.copy(), self._moves.copy(), np.zeros(self._moves.shape[1], dtype=int)
-        for j in range(len(held)):  # small slacks are held first
-            held[j] = (np.abs(table[:, j]) / (s + 0.01)).argmax()
-            self._pivot(table, held[j], j)
-        gaps = s[held] * (s[held] < 0.01)
-        if (snapped := s - table @ gaps).min() > -_NOISE:
-            s = snapped
+        s, table, held = self._start(s)
         is_least = False  # on its face
-        for _ in range(20 + 10 * len(held)):  # only cycling takes longer
+        for _ in range(20 + 10 * len(held)):  # each slack may be held and freed a few times. Only cycling takes longer
             s[s < _NOISE] = 0
             slopes, free = s @ C @ table, np.flatnonzero(s[held])
             if is_least or not len(free):
-                if not slopes[s[held] == 0].min(initial=0) < -_NOISE:
+                exits = np.where(s[held] == 0, slopes, 0)
+                if not exits.min(initial=0) < -_NOISE:
                     break
-                free = np.array([np.where(s[held] == 0, slopes, 0).argmin()])
+                free = np.array([exits.argmin()])
+
             self._budget.spend(effort.arrays(table.size, 20) + effort.eigenvalues(len(free)))
             step, longest = self._on_face(C, table[:, free], slopes[free])
-            reach = np.where(step < -_PIVOT * np.abs(step).max(), s / np.maximum(-step, 1e-300), np.inf)
+            is_falling = step < -_PIVOT * np.abs(step).max()
+            reach = np.divide(s, -step, out=np.full(len(s), np.inf), where=is_falling)
             blocking = int(reach.argmin())
-            if not min(longest, reach[blocking]) < np.inf:
+            length = min(longest, reach[blocking])
+            if not length < np.inf:
                 break
-            s += min(longest, reach[blocking]) * step
-            is_least = longest < reach[blocking] and len(free) == np.count_nonzero(s[held])
-            if reach[blocking] <= longest:
+
+            s += length * step
+            is_least = length < reach[blocking] and len(free) == np.count_nonzero(s[held])
+            if length == reach[blocking]:
                 s[blocking] = 0
                 if blocking not in held:
                     j = free[np.abs(table[blocking, free]).argmax()]
                     held[j] = blocking
                     self._pivot(table, blocking, j)
         return np.where(s < _NOISE, 0, s)
+
+    def _start(self, s: Array) -> tuple[Array, Array, Array]:
+        """The point, moved onto the face that it is close to if it can be; and a table that holds small slacks."""
+        table, held = self._moves.copy(), np.zeros(self._moves.shape[1], dtype=int)
+        for j in range(len(held)):
+            held[j] = (np.abs(table[:, j]) / (s + CLOSE)).argmax()
+            self._pivot(table, held[j], j)
+        snapped = s - table @ np.where(s[held] < CLOSE, s[held], 0)
+        return snapped if snapped.min() > -_NOISE else s.copy(), table, held
 
     def _pivot(self, table: Array, i: int, j: int) -> None:
         self._budget.spend(effort.arrays(table.size, 5))
@@ -92,4 +104,5 @@ class Descent:
         curvatures, axes = np.linalg.eigh(moves.T @ C @ moves)
         if curvatures[0] > _NOISE:
             return -moves @ (axes @ (slopes @ axes / curvatures)), 1
-        return moves @ axes[:, 0] * (-1 if slopes @ axes[:, 0] > 0 else 1), np.inf
+        flattest = axes[:, 0]
+        return moves @ (-flattest if slopes @ flattest > 0 else flattest), np.inf
