@@ -8,9 +8,11 @@ from collections.abc import Sequence
 from operator import floordiv, truediv
 from typing import Any, NamedTuple
 
-from gmpy2 import mpz
+from gmpy2 import divexact, mpz
 
 from ..algebra.matrices import Rows
+
+_LONG_BITS = 300  # beyond this, GMP is quicker than Python's integers
 
 
 class Case(NamedTuple):
@@ -42,8 +44,8 @@ class Case(NamedTuple):
         """The case where place k is chosen and the ``others`` stay live. C_kk must be positive. Divisions are exact."""
         rest, p, D = self.within(others), self.C[k][k], self.D
         divide = truediv if hasattr(p, "parent") else floordiv
-        if divide is floordiv and p.bit_length() > 300:
-            p = mpz(p)
+        if divide is floordiv and p.bit_length() > _LONG_BITS:
+            p, divide = mpz(p), divexact
         lead = [self.C[k][j] for j in others]
         lower = [
             [divide(p * x - a * b, D) for x, b in zip(row[: i + 1], lead)]

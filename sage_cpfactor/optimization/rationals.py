@@ -11,7 +11,7 @@ from .._sage import QQ, Matrix, Scalar, Vector
 from ..algebra import linear_programs
 from ..algebra.floats import Array
 from ..algebra.linear import echelon_form, kernel_basis, solve
-from ..algebra.matrices import cleared, from_rows
+from ..algebra.matrices import cleared, from_rows, zeros
 from ..runtime.budget import Budget
 
 FLOAT_FAILURES = (np.linalg.LinAlgError, OverflowError, ValueError)  # the last is for NaN
@@ -36,6 +36,15 @@ def combinations(rows: Matrix, targets: Matrix, budget: Budget) -> Matrix:
     weights = solve(integral[: rows.nrows()], integral[rows.nrows() :], budget) if rows.nrows() else []
     assert weights is not None, "the targets are in the span of the rows"
     return from_rows(weights, QQ, targets.nrows()).transpose()
+
+
+def dual_rows(M: Matrix, budget: Budget) -> Matrix:
+    """A D of the same shape with M D^T M = M. Its rows are zero where those of M depend on earlier ones."""
+    D, places = zeros(*M.dimensions()), independent(M, budget)
+    identity = zeros(len(places), len(places)) + 1
+    for i, row in zip(places, combinations(M.matrix_from_rows(places).transpose(), identity, budget).rows()):
+        D[i] = row
+    return D
 
 
 def minimize(objective: Vector, nonnegative: Matrix, zero: Matrix, budget: Budget) -> linear_programs.Solution:

@@ -168,7 +168,7 @@ def test_both_checkers_know_the_same_kinds():
     assert theirs == {kind: (cls._VERSIONS, cls._MAY_HAVE_TOLERANCE) for kind, cls in loading.KINDS.items()}
 
 
-@pytest.mark.parametrize("path", sorted(STORED.with_name("version_2").glob("*.json")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(STORED.parent.glob("version_[23]/*.json")), ids=lambda path: path.stem)
 def test_a_stored_file_is_written_again_byte_for_byte(tmp_path, path):
     load_certificate(path).save(tmp_path / "again.json")
     assert (tmp_path / "again.json").read_bytes() == path.read_bytes()

@@ -40,6 +40,11 @@ def test_planted_programs_hold_their_values_and_no_false_mutant_is_accepted():
     assert all(counts[outcome] >= 3 for outcome in ("exact", "no optimum", "accepted", "refused"))
 
 
+def test_many_constraints_reach_the_central_path():
+    lower, upper = copositive_program(*cones.random_program(12, 60, random.Random(0))).bounds()
+    assert 0 <= upper - lower <= 1e-6 * abs(lower)
+
+
 def test_the_standard_form_has_an_exact_solution_of_each_program():
     C, A, b = cones.random_program(6, 4, random.Random(1))
     found = copositive_program(C, A, b)
@@ -67,6 +72,10 @@ def test_the_standard_form_has_an_exact_solution_of_each_program():
         (x, {"completely_positive": [[x, x, 2], [x, x, 2], [2, 2, 3]]}, QQ("4/3")),
         (x, {"completely_positive": [[1, 2, 3], [2, 4, y], [3, y, x]]}, 9),
         (x, {"completely_positive": [[x, 1, y], [1, 2, 1], [y, 1, 1]], "nonnegative": [-y]}, 1),
+        (-x, {"completely_positive": [[0, x], [x, -x]]}, 0),
+        # On the boundary for no such reason: a matrix on Horn's face, and a ray of rank 1.
+        (x, {"completely_positive": examples.random_horn_face() + x - 2, "zero": [x - 2]}, 2),
+        (-y, {"completely_positive": [[y + 1, 2 * y + x], [2 * y + x, 4 * y - x + 1]], "nonnegative": [x]}, -inf),
         # Copositive matrices with a zero that does not move.
         (x + y, {"copositive": [[0, x, 0], [x, 1, -1], [0, -1, y]]}, 1),
         (x, {"copositive": [[1, -1, y], [-1, 1, -y], [y, -y, x]], "nonnegative": [y - 2]}, 4),

@@ -63,6 +63,11 @@ def test_awkward_programs(program, value):
     assert (found.copositivity_proof() is None) == (value not in QQ)
 
 
+def test_a_ray_is_short():
+    found = quadratic_program([[2, -3], [-3, 4]], [0, -1], lower=0)
+    assert found.bounds()[1] == -Infinity and max(found.ray()) < 10 and convinces(found)
+
+
 def on_vertices(H, f):
     """A function that is concave along each axis is least at a vertex of the cube."""
     n = len(f)
@@ -78,7 +83,7 @@ def cut_problem(n, seed):
     return {"H": H, "f": [-sum(row) // 2 for row in H], "lower": 0, "upper": 1}
 
 
-@pytest.mark.parametrize(("n", "seed"), [(6, 0), (7, 1), (9, 2)])
+@pytest.mark.parametrize(("n", "seed"), [(7, 1), (9, 2), (11, 0)])
 def test_programs_that_need_cuts(n, seed):
     program = cut_problem(n, seed)
     found = quadratic_program(**program, gap=0)
@@ -145,7 +150,7 @@ def test_a_gap_is_not_used_where_the_exact_optimum_is_cheap():
 
 
 def test_a_wide_gap_spares_cuts(monkeypatch):
-    monkeypatch.setattr(attempt, "exact_effort", lambda gap, Q: 2e4)
+    monkeypatch.setattr(attempt, "exact_effort", lambda gap, Q: 1e3)
     program = cut_problem(9, 2)
     found = quadratic_program(**program, gap=0.5)
     lower, upper = found.bounds()

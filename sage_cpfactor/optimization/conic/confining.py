@@ -22,11 +22,12 @@ _GUESS_EFFORT = 1e5  # to see whether one constraint is copositive
 class Confined:
     """The pair whose X are those with DX = 0, for a copositive D. Their vectors are zeros of D.
 
-    Each zero is a sum of minimal ones that D joins in pairs. So these, the rows of R, become the indices.
+    Each zero is a sum of minimal ones that D joins in pairs. So these, the rows of R, become the indices. A slack
+    that must go back through a further such pair needs to be ``inside`` its cone, where it can be.
     """
 
-    def __init__(self, pair: Pair, D: Vector, budget: Budget) -> None:
-        self._outer, self._D, self._budget = pair, D, budget
+    def __init__(self, pair: Pair, D: Vector, budget: Budget, inside: bool = False) -> None:
+        self._outer, self._D, self._budget, self._inside = pair, D, budget, inside
         B = pair.matrix(D)
         rays = sorted(map(integer_direction, minimal_zeros(cleared(B)[0], budget)), reverse=True)
         self._R = R = from_rows(rays, QQ, pair.order)
@@ -54,7 +55,7 @@ class Confined:
         pair, D = self._outer, self._D
         d, S = combination(pair.P, D, self._budget), pair.slack(found.y)
         assert d is not None, "D is a direction of the slack"
-        times = max([0, *(-s / x for s, x in zip(S[pair.entries :], D[pair.entries :]) if x)])
+        times = max([0, *(-s / x for s, x in zip(S[pair.entries :], D[pair.entries :]) if x)]) + self._inside
         for _ in range(_LIFTS):
             v = proved(pair, found.y + times * d, self._budget)
             if v is None or isinstance(v, Slack):

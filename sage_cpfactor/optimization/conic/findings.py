@@ -30,12 +30,13 @@ class Goal(NamedTuple):
     reach: float  # as for ``Path``
     slacks: bool = True  # whether those are wanted
     sums: bool = True
+    inside: bool = False  # as for ``Confined``
 
 
 def findings(pair: Pair, goal: Goal, budget: Budget) -> Iterator[Slack | Sum]:
     """They end when floats can do no more, or when one of the programs seems to be infeasible."""
     if goal.sums and not pair.zeros and (D := exposing(pair, budget)) is not None:
-        return _by_way_of(Confined(pair, D, budget), goal, budget)
+        return _by_way_of(Confined(pair, D, budget, goal.inside), goal._replace(inside=True), budget)
     if goal.slacks:
         if vectors := fixed_zeros(pair, budget):
             return _by_way_of(Tangents(pair, vectors, budget), goal, budget)
@@ -79,7 +80,7 @@ def _along_the_path(pair: Pair, goal: Goal, budget: Budget) -> Iterator[Slack | 
         if 2 * gap < max(goal.gap, _FINEST_GAP) * size:
             if goal.slacks and goal.sums:
                 yield from budget.within(_SIMPLE_EFFORT + spent, partial(_simple, path, goal.reach, budget)) or []
-            if goal.sums and (X := spanning.exact(path)):
+            if goal.sums and (X := spanning.exact(path) or simple_sum(path, budget)):
                 yield X
             room = min(goal.gap * size - gap, size) / 2
             if goal.slacks and (S := inner_slack(path, room if room > 0 else gap, budget)):

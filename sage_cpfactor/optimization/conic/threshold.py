@@ -25,6 +25,9 @@ class Tangent(NamedTuple):
     v: Vector
 
 
+Bound = tuple[Scalar, Sum | Tangent]  # on t from below, and what proves it
+
+
 def exact_threshold(pair: Pair, budget: Budget) -> Iterator[Slack | Sum | Tangent]:
     """It ends early if the program is infeasible or unbounded, which the general method then shows."""
     (g,) = pair.g
@@ -33,17 +36,19 @@ def exact_threshold(pair: Pair, budget: Budget) -> Iterator[Slack | Sum | Tangen
     rise = pair.P.row(0) / g
     A, B = pair.matrix(pair.C), pair.matrix(rise)
 
-    def by_vector(v: Any) -> tuple[Scalar, Sum | Tangent]:
+    def by_vector(v: Any) -> Bound:
         slope = QQ.one() * evaluate(B.rows(), v)
         return -evaluate(A.rows(), v) / slope, pair.sum([tuple(v)], [], [1 / slope])
 
     numbers = list(zip(pair.C[pair.entries :], rise[pair.entries :]))
-    bounds: list[tuple[Scalar, Sum | Tangent]]
-    bounds = [(-c / slope, pair.sum([], [k], [1 / slope])) for k, (c, slope) in enumerate(numbers) if slope > 0]
+    bounds: list[Bound] = [
+        (-c / slope, pair.sum([], [k], [1 / slope])) for k, (c, slope) in enumerate(numbers) if slope > 0
+    ]
     if (v := violating_vector(cleared(-B)[0], False, budget)) is not None:
         bounds.append(by_vector(v))
     if not bounds:
         return
+
     t, X = max(bounds, key=lambda bound: bound[0])
     for _ in range(_STEPS):
         if any(c + t * slope < 0 for c, slope in numbers):

@@ -7,12 +7,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._sage import QQ, Infinity, Matrix, Scalar, Vector, vector
+from ...algebra.fields import integer_approximations
 from ...algebra.floats import Array
 from ...algebra.linear_programs import OPTIMAL
 from ...algebra.matrices import integer_direction, spread
 from ...runtime import effort
 from ...runtime.budget import Budget, TurnOver
-from ..rationals import FLOAT_FAILURES, dyadic, floats, kernel, minimize, null_space, power_of_two, rescaled
+from ..rationals import (
+    FLOAT_FAILURES,
+    combinations,
+    dyadic,
+    floats,
+    kernel,
+    minimize,
+    null_space,
+    power_of_two,
+    rescaled,
+)
 from .feasible_set import Slacks
 from .local_search import CLOSE, LocalSearch
 from .reduction import Unbounded
@@ -142,8 +153,20 @@ class Minima:
 
     def _unbounded(self, y: Vector, ray: Vector) -> Unbounded:
         """The ray starts at y, or if it can at the centre, whose numbers are short."""
-        is_falling = ray * self.R * ray < 0 or ray * self.R * self.slacks.centre < 0
-        return Unbounded((self.slacks.centre if is_falling else y) * self.slacks.Z, ray * self.slacks.Z)
+        slacks = self.slacks
+        if ray * self.R * ray < 0:
+            return Unbounded(slacks.centre * slacks.Z, self._shortened(ray) * slacks.Z)
+        start = slacks.centre if ray * self.R * slacks.centre < 0 else y
+        return Unbounded(start * slacks.Z, ray * slacks.Z)
+
+    def _shortened(self, ray: Vector) -> Vector:
+        """A short direction of the same face along which the curvature is negative too, as it is near this one."""
+        T, budget = self.slacks.T, self._budget
+        tight = T.matrix_from_rows([i for i, s in enumerate(T * ray) if not s])
+        basis = kernel(tight.stack(self.slacks.e), budget)
+        roundings = integer_approximations(combinations(basis, ray.row(), budget).list())
+        nearby = (vector(QQ, x) * basis for x in budget.metered(roundings, effort.fractions(T.nrows() * T.ncols())))
+        return next(u for u in nearby if u * self.R * u < 0 and min(T * u) >= 0)
 
     def polish(self, y: Vector, allowance: float = inf) -> None:
         """Descend exactly from y, to a zero. If that takes more than the allowance, a point must do as it is."""

@@ -10,7 +10,7 @@ from ...checks.copositivity import Step
 from ...checks.optimum import Piece, Program
 from ...runtime import effort
 from ...runtime.budget import Budget
-from ..rationals import combinations, independent, kernel
+from ..rationals import dual_rows, independent, kernel
 from .feasible_set import Interior, Slacks
 
 
@@ -66,16 +66,13 @@ class Reduction:
         Z = optimum.vanishing(program, self.H, self.inside.weights)
         Y, basis = zeros(*Z.dimensions()), [rows[k] for k in self.slacks.basis]
         piece = Piece(self.inside.weights, basis, proof.S, proof.steps, products, self._squares, Y)
-        if places := independent(Z, budget):
-            # The rest vanishes on the kernel of Z, onto which I - C^T Z projects if C Z^T = I. Multiply that out.
-            rest = optimum.remainder(program, self.H, program.sign() * proof.value, piece, budget)
-            Z = Z.matrix_from_rows(places)
-            identity = zeros(len(places), len(places)) + 1
-            C = combinations(Z.transpose(), identity, budget)
-            both = C * (rest + rest.transpose())
-            for i, row in zip(places, (both - both * C.transpose() * Z / 2).rows()):
-                Y[i] = row
-        return piece
+        if not Z:
+            return piece
+        # The rest vanishes on the kernel of Z, onto which I - D^T Z projects. Multiply that out.
+        rest = optimum.remainder(program, self.H, program.sign() * proof.value, piece, budget)
+        D = dual_rows(Z, budget)
+        both = D * (rest + rest.transpose())
+        return piece._replace(Y=both - both * D.transpose() * Z / 2)
 
 
 def _nudged(z: Vector, direction: Vector, H: Matrix) -> Vector:
