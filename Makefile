@@ -24,11 +24,11 @@ else
 endif
 
 test: .venv/installed
-	.venv/bin/python -m pytest -q -n 2 $(ARGS)
+	.venv/bin/python -m pytest -q -n 2 --dist worksteal $(ARGS)
 
 # The tests of this file are about .venv.
 test-sage: $(SAGE_ENV)/installed
-	$(SAGE_ENV)/bin/python -m pytest -q -n 2 --ignore tests/test_makefile.py $(ARGS)
+	$(SAGE_ENV)/bin/python -m pytest -q -n 2 --dist worksteal --ignore tests/test_makefile.py $(ARGS)
 
 test-install:
 	$(PYTHON) tests/install/check.py '$(SAGE_PYTHON)'

@@ -491,8 +491,9 @@ class Program(NamedTuple):
     most: Any
 
     def factors(self) -> list[list[str]]:
-        """For each entry of z, how it is written."""
-        return [[name if name.isidentifier() else json.dumps(name)] for name in self.names] + [[]]
+        """For each entry of z, how it is written. A name that could be taken for anything else is in quotes."""
+        is_plain = re.compile("(?![0-9])[A-Za-zα-ξπρσ-ω_0-9]+").fullmatch
+        return [[name if is_plain(name) else json.dumps(name)] for name in self.names] + [[]]
 
     def affine(self, row: Any) -> str:
         return polynomial(list(zip(row, self.factors())))

@@ -1,6 +1,7 @@
 """How objects print, in Sage and in a plain Python notebook."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -133,6 +134,16 @@ def latex_tolerance(x: Scalar) -> str:
     if power is None or x.denominator() <= 10**6:
         return latex_number(x)
     return rf"{power[1]} \cdot " * (power[1] != "1") + f"10^{{{power[2]}}}"
+
+
+def latex_greek(formula: str) -> str:
+    """LaTeX knows a Greek letter only by its name."""
+
+    def named(letter: re.Match[str]) -> str:
+        name = unicodedata.name(letter[0]).split()[-1].lower().replace("lamda", "lambda")
+        return "o" if name == "omicron" else "{\\" + (name.title() if letter[0].isupper() else name) + "}"
+
+    return re.sub("[α-ρσ-ωΓΔΘΛΞΠΣΦΨΩ]", named, formula)
 
 
 def latex_array(cells: Sequence[Sequence[str]]) -> str:

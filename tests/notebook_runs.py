@@ -7,13 +7,15 @@ import nbformat
 from nbclient import NotebookClient
 
 PROGRESS = re.compile(r"\[\d+ s\] [^\r\n]*")  # which any call may show on a busy machine
+# What Sage itself is warned of: by matplotlib for the legends of SageMath 10.9, and by Python for the roots of 9.5.
+SAGE_NOISE = re.compile(r"findfont: .*|.*non-integer arguments to randrange.*\n.*")
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
 def is_transient(output):
-    """Whether this is a line of progress, or a slider, which is dead without its kernel."""
+    """Whether this is a line of progress, noise from Sage, or a slider, which is dead without its kernel."""
     if output.get("name") == "stderr":
-        return not PROGRESS.sub("", output.text).strip()
+        return not SAGE_NOISE.sub("", PROGRESS.sub("", output.text)).strip()
     return WIDGET in output.get("data", {})
 
 

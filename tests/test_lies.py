@@ -11,7 +11,7 @@ import oracles
 import pytest
 from searches import with_zeros
 
-from benchmarks import families
+from benchmarks import families, optima
 from sage_cpfactor import (
     InvalidCertificate,
     certified_minimum,
@@ -55,6 +55,10 @@ def _is_between(value, solve):
     return lower <= value <= upper
 
 
+def _needs_a_cut(program):
+    return any("cut" in case for case in quadratic_program(**program)._document()["cases"])
+
+
 def _encloses(value, **program):
     lower, upper = quadratic_program(**program).bounds()
     return lower <= value <= upper and upper - lower <= program["gap"] * max(1, abs(lower), abs(upper))
@@ -62,7 +66,7 @@ def _encloses(value, **program):
 
 @cache
 def questions():
-    """By name, a call and the answer that is known by construction."""
+    """By name, a call and the answer that is known by construction, or from honest floats."""
     rng, decide = random.Random(0), is_completely_positive
     smooth, hidden = families.semidefinite_plus_nonnegative(24, rng), families.hidden_horn(24, rng)
     cliques = families.clique_matrix(families.random_graph(40, 0.6, rng))
@@ -91,8 +95,8 @@ def questions():
         "a sum splits": (partial(is_semidefinite_plus_nonnegative, examples.horn() + QQ("1/3")), True),
         "irrational zero": (partial(is_copositive, AA(2).sqrt() * lattice_with_zero(18), strict=True), False),
     }
-    cycle = matrix(QQ, 5, 5, lambda i, j: 2 * ((i - j) % 5 in (1, 4)))  # its largest cut has 4 edges
-    asked["an optimum with cuts"] = partial(_encloses, -4, H=cycle, f=[-2] * 5, lower=0, upper=1, gap=0), True
+    concave = next(p for p in (optima.concave(7, random.Random(seed)) for seed in range(99)) if _needs_a_cut(p))
+    asked["an optimum with cuts"] = partial(_encloses, quadratic_program(**concave).value(), **concave, gap=0), True
     centred = matrix(QQ, 12, 12, lambda i, j: (i - 5) * (j - 5) + (i == j) * QQ(-1) ** i / 10**30)
     simplex = {"H": 2 * centred, "f": [0] * 12, "Aeq": [[1] * 12], "beq": [1], "lower": 0, "gap": QQ(10) ** -9}
     asked["an optimum within a gap"] = partial(_encloses, -(QQ(10) ** -30), **simplex), True

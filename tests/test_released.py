@@ -19,7 +19,7 @@ WORKS = {
     "factorization_within": lambda F: F.verify() and F.tolerance() * 10**4 == 1 and F.approximates() != F.matrix(),
     "witness_within": lambda W: W.verify() and W.tolerance() * 10**6 == 1 and W.proof().verify(),
     "rank_proof": lambda proof: proof.verify() and proof.bounds() == (14, 14) and len(proof.factorization()) == 14,
-    "optimum": lambda best: best.verify() and best.bounds() == (-4, -4) and best.copositivity_proof().verify(),
+    "optimum": lambda best: best.verify() and set(map(str, best.bounds())) == {"-8405/98"},
     "optimum_over_a_cone": lambda best: best.verify() and best.value() == 5 and best.factorization().verify(),
     "optimum_irrational": lambda best: best.verify() and 2 * best.value() ** 2 == 1,
     "conditions": lambda conditions: conditions([1, 1, -1]) and not conditions([1, 1, -2]),

@@ -18,7 +18,8 @@ def level(Q: Rows, weights: Sequence[int], x: Sequence[Any]) -> Any:
 def stationary_point(Q: Rows, weights: Sequence[int], start: Sequence[Any], budget: Budget) -> tuple[Any, ...]:
     """A nonzero x >= 0 within the support of ``start``, at no higher a level, with Qx parallel to the weights there.
 
-    Such points have only finitely many levels. It is an integer vector if Q is integral.
+    The weights must be positive. Such points have only finitely many levels, so a search that goes from each to a
+    lower one ends. It is an integer vector if Q is integral.
 
     EXAMPLES::
 
@@ -41,6 +42,7 @@ def stationary_point(Q: Rows, weights: Sequence[int], start: Sequence[Any], budg
         if slope > 0:
             w, slope = [-x for x in w], -slope
         # Either the stationary point is the lowest on this line and within reach, or the way ends on a smaller face.
+        # Some entry of w is negative, since positive weights make their sum zero.
         reach = min(quotient(a, -b) for a, b in zip(y, w) if b < 0)
         arrives = curvature > 0 and -slope <= reach * curvature
         t = quotient(-slope, curvature) if arrives else reach
@@ -54,7 +56,10 @@ def stationary_point(Q: Rows, weights: Sequence[int], start: Sequence[Any], budg
 
 
 def _towards_stationary(M: Rows, d: list[int], y: list[Any], budget: Budget) -> list[Any] | None:
-    """A direction w with d.w = 0 from y to a stationary point, which may be at infinity. None if y is the only one."""
+    """A direction w with d.w = 0 from y to a stationary point z. None if y is the only one.
+
+    If d.z = 0, then z is not on the simplex, but is itself such a direction, and has no curvature.
+    """
     for z in _stationary(M, d, budget):
         along_y, along_z = dot(d, y), dot(d, z)
         w = [along_y * a - along_z * b for a, b in zip(z, y)]
@@ -70,6 +75,7 @@ def _stationary(M: Rows, d: list[int], budget: Budget) -> Sequence[Sequence[Any]
         kernel = kernel_basis(rows, len(d) + 1, budget)
     else:
         budget.spend(_cost_of_irrational_kernel(len(d)))
+        # Any basis will do, so Sage is spared bringing it to echelon form.
         kernel = from_rows(rows, M[0][0].parent()).right_kernel_matrix(basis="computed").rows()
     return [list(z)[:-1] for z in kernel]
 

@@ -2,15 +2,14 @@
 
 import operator
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import reduce
 from typing import Any
 
 from .._sage import QQ, ZZ, Scalar
 from ..display import brief
 from ..reading.limits import MAX_DIGITS
-from ..reading.values import exact_number
-from ..runtime.budget import Budget
+from .data import Data
 
 Terms = dict[tuple[str, ...], Scalar]  # for each sorted tuple of names, the nonzero coefficient of their product
 
@@ -18,42 +17,49 @@ _SAGE_RELATIONS = {operator.ge: ">=", operator.le: "<=", operator.eq: "==", oper
 _SIGN_ASSUMPTIONS = ("nonnegative", "nonpositive", "nonzero")
 
 
-def _is_sympy(value: Any) -> bool:
-    return hasattr(value, "free_symbols") and hasattr(value, "is_Add")
+def is_sympy(value: Any) -> bool:
+    return hasattr(value, "free_symbols") and hasattr(value, "is_Add") and not value.is_Matrix
 
 
-def _is_symbolic(value: Any) -> bool:
+def is_symbolic(value: Any) -> bool:
     return hasattr(value, "is_relational") and hasattr(value, "operands")
 
 
-def _is_polynomial(value: Any) -> bool:
+def is_polynomial(value: Any) -> bool:
     return hasattr(value, "exponents") and hasattr(value, "parent") and hasattr(value.parent(), "variable_names")
 
 
 def is_expression(value: Any) -> bool:
-    return _is_sympy(value) or _is_symbolic(value) or _is_polynomial(value)
-
-
-def rational(value: Any, place: str, budget: Budget) -> Scalar:
-    x = exact_number(value, place, budget)
-    if x.parent() is not QQ:
-        raise ValueError(f"{place} is {brief(value)}, which is irrational: a program must have rational data")
-    return x
+    return is_sympy(value) or is_symbolic(value) or is_polynomial(value)
 
 
 def variables(values: Iterable[Any]) -> tuple[str, ...]:
     """The generators of rings and the arguments of functions in their order, and then the other names, sorted."""
     ordered: dict[str, None] = {}
     others: set[str] = set()
+    symbols: dict[str, Any] = {}
     for value in values:
-        if _is_polynomial(value):
+        if type(value).__name__.startswith("InfinitePolynomial"):
+            raise TypeError(f"{brief(value)} is in a ring with infinitely many variables: use a PolynomialRing")
+        if is_polynomial(value):
             ordered |= dict.fromkeys(value.parent().variable_names())
-        elif _is_sympy(value):
-            others |= set(map(str, value.free_symbols))
-        elif _is_symbolic(value):
+        elif is_sympy(value):
+            for symbol in _sympy_variables(value):
+                if symbols.setdefault(str(symbol), symbol) != symbol:
+                    raise ValueError(f"two different symbols are both called {symbol}: give them different names")
+        elif is_symbolic(value):
             ordered |= dict.fromkeys(map(str, value.arguments() if value.is_callable() else ()))
             others |= set(map(str, value.variables()))
-    return (*ordered, *sorted(others - set(ordered), key=_naturally))
+    return (*ordered, *sorted((others | set(symbols)) - set(ordered), key=_naturally))
+
+
+def _sympy_variables(value: Any) -> Iterator[Any]:
+    """Unlike its ``free_symbols``, these are without the x of an indexed x[0]."""
+    if value.is_Symbol or value.is_Indexed:
+        yield value
+    else:
+        for operand in value.args:
+            yield from _sympy_variables(operand)
 
 
 def _naturally(name: str) -> tuple[str, str]:
@@ -61,45 +67,47 @@ def _naturally(name: str) -> tuple[str, str]:
     return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), name), name
 
 
-def relation(value: Any, place: str, budget: Budget) -> tuple[Terms, str | None]:
+def relation(value: Any, place: str, data: Data) -> tuple[Terms, str | None]:
     """A constraint as terms, and ``">="`` or ``"=="`` for how it compares them with 0. None if it is no relation."""
     if type(value).__name__ in ("bool", "bool_", "BooleanTrue", "BooleanFalse"):
         raise TypeError(
             f"{place} is {value}, as the comparison was evaluated before the call. "
-            "With polynomials, write 1 - x for x <= 1"
+            "With polynomials, write 1 - x for x <= 1. In SymPy, write Eq(x, 1) for x == 1"
         )
-    if _is_sympy(value) and value.is_Relational:
+    if is_sympy(value) and value.is_Relational:
         sign, (left, right) = value.rel_op, value.args
-    elif _is_symbolic(value) and value.is_relational():
+    elif is_symbolic(value) and value.is_relational():
         sign, (left, right) = _SAGE_RELATIONS.get(value.operator(), "!="), value.operands()
     else:
-        return terms(value, place, budget), None
-    if sign not in (">=", "<=", "=="):
+        return terms(value, place, data), None
+    if sign == "!=":
+        raise ValueError(f"{place} is {brief(value)}, but a constraint must be one of >=, <= and ==")
+    if sign in (">", "<"):
         raise ValueError(
             f"{place} is {brief(value)}, a strict inequality, under which an optimum may not be attained: use >= or <="
         )
-    larger, smaller = (terms(side, place, budget) for side in ((right, left) if sign == "<=" else (left, right)))
+    larger, smaller = (terms(side, place, data) for side in ((right, left) if sign == "<=" else (left, right)))
     return _sum([larger, {names: -c for names, c in smaller.items()}]), "==" if sign == "==" else ">="
 
 
-def terms(value: Any, place: str, budget: Budget) -> Terms:
+def terms(value: Any, place: str, data: Data) -> Terms:
     """A float becomes its shortest decimal before any product is multiplied out."""
-    budget.spend(5)
-    if _is_polynomial(value):
-        return _of_polynomial(value, place, budget)
-    if _is_sympy(value) and value.is_Poly:
+    data.budget.spend(5)
+    if is_polynomial(value):
+        return _of_polynomial(value, place, data)
+    if is_sympy(value) and value.is_Poly:
         value = value.as_expr()
-    if not ((_is_sympy(value) and value.free_symbols) or (_is_symbolic(value) and value.variables())):
-        return _sum([{(): rational(value, f"a coefficient of {place}", budget)}])
-    kind, operands = _sympy_parts(value) if _is_sympy(value) else _symbolic_parts(value)
+    if not ((is_sympy(value) and value.free_symbols) or (is_symbolic(value) and value.variables())):
+        return _sum([{(): data.number(value, f"a coefficient of {place}")}])
+    kind, operands = sympy_parts(value) if is_sympy(value) else symbolic_parts(value)
     if kind == "variable":
         return {(str(operands[0]),): QQ.one()}
     if kind == "sum":
-        return _sum(terms(x, place, budget) for x in operands)
+        return _sum(terms(x, place, data) for x in operands)
     if kind == "product":
-        return _product([terms(x, place, budget) for x in operands], place)
+        return _product([terms(x, place, data) for x in operands], place)
     if kind == "power":
-        base, exponent = (terms(x, place, budget) for x in operands)
+        base, exponent = (terms(x, place, data) for x in operands)
         power = exponent.get((), QQ.zero())
         if not any(exponent) and power in ZZ and 0 <= power <= MAX_DIGITS:
             _require_degree(power * max(map(len, base), default=0), place)
@@ -107,7 +115,7 @@ def terms(value: Any, place: str, budget: Budget) -> Terms:
     raise ValueError(f"{place} is not a polynomial, as it holds {brief(value)}")
 
 
-def _sympy_parts(value: Any) -> tuple[str | None, Any]:
+def sympy_parts(value: Any) -> tuple[str | None, Any]:
     if not (value.is_Symbol or value.is_Indexed):
         return "sum" if value.is_Add else "product" if value.is_Mul else "power" if value.is_Pow else None, value.args
     if value.is_integer:
@@ -117,7 +125,7 @@ def _sympy_parts(value: Any) -> tuple[str | None, Any]:
     return "variable", [value]
 
 
-def _symbolic_parts(value: Any) -> tuple[str | None, Any]:
+def symbolic_parts(value: Any) -> tuple[str | None, Any]:
     if value.is_callable():
         value = value(*value.arguments())
     if not value.is_symbol():
@@ -132,17 +140,17 @@ def _integer_variable(name: Any) -> ValueError:
     return ValueError(f"{name} is an integer variable, and only real ones are supported")
 
 
-def _of_polynomial(p: Any, place: str, budget: Budget) -> Terms:
+def _of_polynomial(p: Any, place: str, data: Data) -> Terms:
     names, found = p.parent().variable_names(), {}
-    if p.parent().characteristic() or _is_polynomial(p.base_ring().one()):
+    if p.parent().characteristic() or is_polynomial(p.base_ring().one()):
         raise TypeError(f"{place} has its coefficients in {p.base_ring()}, but they must be rational numbers")
-    for exponents, c in budget.metered(p.dict().items(), 5):
+    for exponents, c in data.budget.metered(p.dict().items(), 5):
         powers = list(exponents.sparse_iter()) if hasattr(exponents, "sparse_iter") else [(0, exponents)]
         if any(power < 0 for _, power in powers):
             raise ValueError(f"{place} is not a polynomial, as it has a negative power")
         _require_degree(sum(power for _, power in powers), place)
         factors = sorted(names[i] for i, power in powers for _ in range(power))
-        found[tuple(factors)] = rational(c, f"a coefficient of {place}", budget)
+        found[tuple(factors)] = data.number(c, f"a coefficient of {place}")
     return _sum([found])
 
 

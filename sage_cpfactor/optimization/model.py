@@ -1,7 +1,7 @@
 """Polynomials, polyhedra and arrays, as one exact program."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 from itertools import islice
 from typing import Any
 
@@ -11,19 +11,19 @@ from ..checks.optimum import Program
 from ..display import brief, plural
 from ..reading.limits import MAX_CONSTRAINTS, require_program_size
 from ..reading.numerals import is_numpy
-from ..reading.values import exact_numbers
-from ..runtime.budget import Budget
 from ..runtime.signals import unshielded_items
 from . import expressions
-from .expressions import Terms, rational
+from .data import Data
+from .expressions import Terms
 
 _INFINITIES = {"inf": 1, "infinity": 1, "oo": 1, "-inf": -1, "-infinity": -1, "-oo": -1}  # as they print, in any system
 
 
 def from_polynomials(
-    f: Any, nonnegative: Any, zero: Any, over: Any, maximize: bool, budget: Budget, entries: Sequence[Any] = ()
+    f: Any, nonnegative: Any, zero: Any, over: Any, maximize: bool, data: Data, entries: Sequence[Any] = ()
 ) -> Program:
     """The arguments are those of ``certified_minimum``. The ``entries`` of its matrix may have further variables."""
+    f = _objective(f)
     given = {"nonnegative": _constraints(nonnegative, "nonnegative"), "zero": _constraints(zero, "zero")}
     names = expressions.variables([f, *given["nonnegative"], *given["zero"], *entries])
     require_program_size(len(names), sum(map(len, given.values())))
@@ -32,15 +32,15 @@ def from_polynomials(
     E: Rows = []
     for argument, constraints in given.items():
         for k, constraint in enumerate(constraints):
-            terms, sign = expressions.relation(constraint, f"{argument}[{k}]", budget)
+            terms, sign = expressions.relation(constraint, f"{argument}[{k}]", data)
             if argument == "zero" and sign == ">=":
                 raise ValueError(f"zero[{k}] is the inequality {brief(constraint)}, which belongs in nonnegative")
             (E if argument == "zero" or sign == "==" else G).append(affine_row(terms, places, f"{argument}[{k}]"))
     if over is not None:
-        for rows, more in zip((G, E), _of_polyhedron(over, names, budget)):
+        for rows, more in zip((G, E), _of_polyhedron(over, names, data)):
             rows += more
     Q = [[QQ.zero()] * (len(names) + 1) for _ in range(len(names) + 1)]
-    for factors, c in expressions.terms(f, "the objective", budget).items():
+    for factors, c in expressions.terms(f, "the objective", data).items():
         i, j, *_ = *map(places.__getitem__, factors), -1, -1
         Q[i][j] += c
     return _program(names, maximize, from_rows(Q), G, E)
@@ -56,36 +56,58 @@ def affine_row(terms: Terms, places: Mapping[str, int], place: str) -> list[Scal
     return row
 
 
+def _objective(f: Any) -> Any:
+    """A matrix of order 1, such as x^T Q x in SymPy, stands for its entry."""
+    if _is_matrix(f) and len(entries := _entries(f, "the objective")) == 1:
+        return entries[0]
+    if not expressions.is_expression(f) and (callable(f) or _is_matrix(f)):
+        advice = "its polynomial()" if hasattr(f, "polynomial") else "an expression in variables"
+        raise TypeError(f"the objective must be a polynomial, not a {type(f).__name__}: pass {advice}")
+    return f
+
+
+def _is_matrix(value: Any) -> bool:
+    return isinstance(value, MatrixBase) or len(getattr(value, "shape", ())) == 2
+
+
+def _entries(M: Any, name: str) -> list[Any]:
+    return [x for row in items(M, name) for x in row]
+
+
 def _constraints(value: Any, name: str) -> list[Any]:
     if value is None:
         return []
+    if _is_matrix(value):
+        return _entries(value, name)
     return [value] if expressions.is_expression(value) or isinstance(value, bool) else items(value, name)
 
 
-def _of_polyhedron(over: Any, names: Sequence[str], budget: Budget) -> tuple[Rows, Rows]:
+def _of_polyhedron(over: Any, names: Sequence[str], data: Data) -> tuple[Rows, Rows]:
     if not hasattr(over, "inequalities_list") and hasattr(over, "facet_normals"):
         over = over.polyhedron()
     if not hasattr(over, "inequalities_list"):
         raise TypeError(f"over must be a Sage Polyhedron or Cone, not {type(over).__name__}")
     if over.ambient_dim() != len(names):
         raise ValueError(
-            f"over lies in dimension {over.ambient_dim()}, but there are {plural(len(names), 'variable')} "
+            f"over lies in dimension {over.ambient_dim()}, but the program has {plural(len(names), 'variable')} "
             f"({brief(', '.join(names))}): take them from a polynomial ring with a generator for each coordinate"
         )
+    if not over.base_ring().is_exact():  # its facets have been rounded, and its own vertices may violate them
+        raise ValueError("over is a polyhedron in floats: make it from exact numbers, such as 1/10 for 0.1")
     if over.is_empty():  # for which not every backend of Sage lists a constraint
         return [[0] * len(names) + [-1]], []
     G, E = (
-        [[rational(x, "a coefficient of over", budget) for x in (*row[1:], row[0])] for row in rows]
+        [[data.number(x, "a coefficient of over") for x in (*row[1:], row[0])] for row in rows]
         for rows in (over.inequalities_list(), over.equations_list())
     )
     return G, E
 
 
-def from_arrays(arrays: Mapping[str, Any], constant: Any, maximize: Any, names: Any, budget: Budget) -> Program:
+def from_arrays(arrays: Mapping[str, Any], constant: Any, maximize: Any, names: Any, data: Data) -> Program:
     """The ``arrays`` are the first eight arguments of ``quadratic_program``, by their names."""
     if maximize not in (True, False):
         raise TypeError(f"maximize must be True or False, not {brief(repr(maximize))}")
-    linear = _vector(arrays["f"], "f")
+    linear = [0] * len(items(arrays["H"], "H")) if arrays["f"] is None else vector_items(arrays["f"], "f")
     n = len(linear)
     require_program_size(n, 0)
     H, A, Aeq = (_table(arrays[name], name, n) for name in ("H", "A", "Aeq"))
@@ -94,7 +116,7 @@ def from_arrays(arrays: Mapping[str, Any], constant: Any, maximize: Any, names: 
     require_program_size(n, len(A) + len(Aeq))
 
     def sides(name: str, count: int, of: str) -> list[Any]:
-        found = [] if arrays[name] is None else _vector(arrays[name], name)
+        found = [] if arrays[name] is None else vector_items(arrays[name], name)
         if len(found) != count:
             raise ValueError(f"{name} has length {len(found)}, but {of}")
         return found
@@ -102,18 +124,20 @@ def from_arrays(arrays: Mapping[str, Any], constant: Any, maximize: Any, names: 
     b = sides("b", len(A), f"A has {plural(len(A), 'row')}")
     beq = sides("beq", len(Aeq), f"Aeq has {plural(len(Aeq), 'row')}")
     G = [
-        [*(-x for x in row), rational(b[i], f"b[{i}]", budget)]
-        for i, row in enumerate(_exact_table(A, "A", budget))
+        [*(-x for x in row), data.number(b[i], f"b[{i}]")]
+        for i, row in enumerate(data.table(A, "A"))
         if not _is_absent(b[i], 1, f"b[{i}]")
     ]
-    E = [[*row, -side] for row, side in zip(_exact_table(Aeq, "Aeq", budget), _exact(beq, "beq", budget))]
+    E = [[*row, -side] for row, side in zip(data.table(Aeq, "Aeq"), data.vector(beq, "beq"))]
     for name, sign in (("lower", 1), ("upper", -1)):
-        ends = [arrays[name]] * n if _is_scalar(arrays[name]) else sides(name, n, f"f has length {n}")
+        ends = [arrays[name]] * n if _is_scalar(arrays[name]) else vector_items(arrays[name], name)
+        if len(ends) not in (0, n):
+            raise ValueError(f"{name} has length {len(ends)}, but f has length {n}")
         for i, end in enumerate(ends):
             if not _is_absent(end, -sign, f"{name}[{i}]"):
-                G.append([sign * (i == j) for j in range(n)] + [-sign * rational(end, f"{name}[{i}]", budget)])
-    quadratic = from_rows(_exact_table(H, "H", budget) or [[0] * n] * n, QQ, n) / 2
-    last = [*_exact(linear, "f", budget), rational(constant, "the constant", budget)]
+                G.append([sign * (i == j) for j in range(n)] + [-sign * data.number(end, f"{name}[{i}]")])
+    quadratic = from_rows(data.table(H, "H") or [[0] * n] * n, QQ, n) / 2
+    last = [*data.vector(linear, "f"), data.number(constant, "the constant")]
     Q = quadratic.augment(from_rows([[0]] * n, QQ, 1)).stack(from_rows([last]))
     return _program(_names(names, n), bool(maximize), Q, G, E)
 
@@ -155,7 +179,7 @@ def _is_array(value: Any) -> bool:
 
 def items(value: Any, name: str) -> list[Any]:
     """The entries of a vector, or the rows of a matrix. A size beyond the limit is refused before any is made."""
-    if isinstance(value, MatrixBase) or len(getattr(value, "shape", ())) == 2:
+    if _is_matrix(value):
         require_program_size(0, max(value.dimensions() if isinstance(value, MatrixBase) else value.shape))
     if hasattr(value, "tocsr"):
         value = value.toarray()
@@ -172,7 +196,7 @@ def items(value: Any, name: str) -> list[Any]:
     return found
 
 
-def _vector(value: Any, name: str) -> list[Any]:
+def vector_items(value: Any, name: str) -> list[Any]:
     """It may be a number, or a matrix with one row or one column."""
     found = [value] if value is not None and _is_scalar(value) else items(value, name)
     if all(map(_is_scalar, found)):
@@ -184,21 +208,12 @@ def _vector(value: Any, name: str) -> list[Any]:
 
 
 def _table(value: Any, name: str, n: int) -> Rows:
-    rows = [] if value is None else [items(row, f"{name}[{i}]") for i, row in enumerate(items(value, name))]
+    """A single row need not be in a list of its own."""
+    found = [] if value is None else items(value, name)
+    if found and all(map(_is_scalar, found)):
+        found = [found]
+    rows = [items(row, f"{name}[{i}]") for i, row in enumerate(found)]
     for i, row in enumerate(rows):
         if len(row) != n:
             raise ValueError(f"row {i} of {name} has length {len(row)}, but f has length {n}")
     return rows
-
-
-def _exact(values: Sequence[Any], name: str, budget: Budget) -> list[Scalar]:
-    numbers = exact_numbers(values, lambda k: f"{name}[{k}]", budget, limited=True)
-    return [x if x.parent() is QQ else rational(values[k], f"{name}[{k}]", budget) for k, x in enumerate(numbers)]
-
-
-def exact_vector(value: Any, name: str, budget: Budget) -> list[Scalar]:
-    return _exact(_vector(value, name), name, budget)
-
-
-def _exact_table(rows: Iterable[Sequence[Any]], name: str, budget: Budget) -> Rows:
-    return [_exact(row, f"{name}[{i}]", budget) for i, row in enumerate(rows)]

@@ -9,6 +9,7 @@ from ..reading.values import exact_gap
 from ..runtime.budget import Budget
 from . import model
 from .conic import model as conic_model
+from .data import Data
 
 DEFAULT_GAP = 1e-6
 
@@ -31,7 +32,7 @@ def certified_minimum(
 
     - ``f`` -- a Sage polynomial, or an expression of Sage or SymPy
     - ``nonnegative``, ``zero`` -- (default: ``()``) lists of affine ones, which must be at least 0 and equal to 0. They
-      may be relations
+      may be relations. Write ``0 <= x, x <= 1``: of the chain ``0 <= x <= 1``, Python passes only one half
     - ``over`` -- (default: ``None``) a Sage ``Polyhedron`` or ``Cone`` in which the variables must lie
     - ``copositive``, ``completely_positive`` -- (default: ``None``) a matrix of affine entries that must lie in that
       cone. Only one may be given, and then ``f`` must be affine
@@ -111,7 +112,7 @@ def quadratic_program(
 ) -> Optimum:
     """The global minimum of x^T H x/2 + f^T x + constant with A x <= b, Aeq x = beq and lower <= x <= upper.
 
-    H need not be symmetric. ``None`` or an infinity is no bound, and one number bounds all variables.
+    H need not be symmetric. ``None``, ``[]`` or an infinity is no bound, and one number bounds all variables.
 
     INPUT:
 
@@ -132,7 +133,7 @@ def quadratic_program(
     """
     arrays = {"H": H, "f": f, "A": A, "b": b, "Aeq": Aeq, "beq": beq, "lower": lower, "upper": upper}
     with Budget(timeout, progress) as budget:
-        return _solve(model.from_arrays(arrays, constant, maximize, names, budget), gap, budget)
+        return _solve(model.from_arrays(arrays, constant, maximize, names, Data(budget)), gap, budget)
 
 
 def copositive_program(
@@ -155,7 +156,7 @@ def copositive_program(
         ((1/5, 1/5), [(1/25, (2, 3))])
     """
     with Budget(timeout, progress) as budget:
-        return _solve(conic_model.from_standard_form(C, A, b, budget), gap, budget)
+        return _solve(conic_model.from_standard_form(C, A, b, Data(budget)), gap, budget)
 
 
 def _program(
@@ -163,8 +164,8 @@ def _program(
 ) -> Program | ConicProgram:
     cones = {name: M for name, M in (("copositive", copositive), ("completely_positive", cp)) if M is not None}
     if cones:
-        return conic_model.from_polynomials(f, cones, nonnegative, zero, over, maximize, budget)
-    return model.from_polynomials(f, nonnegative, zero, over, maximize, budget)
+        return conic_model.from_polynomials(f, cones, nonnegative, zero, over, maximize, Data(budget))
+    return model.from_polynomials(f, nonnegative, zero, over, maximize, Data(budget))
 
 
 def _solve(program: Program | ConicProgram, gap: Any, budget: Budget) -> Optimum:

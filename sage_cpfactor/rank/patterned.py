@@ -1,4 +1,8 @@
-"""For a block with zeros, or on the boundary: float factors with fewer columns, which ``peeling`` makes exact."""
+"""For a block with zeros, or on the boundary: float factors with fewer columns, which ``peeling`` makes exact.
+
+Reflections come near such a factor, and the *fit* of ``solving`` then solves its equations to full precision. A matrix
+W is *exposing* if it is copositive and orthogonal to the block, so that each column must be one of its zeros.
+"""
 
 from collections.abc import Generator, Iterator
 
@@ -22,11 +26,13 @@ _SPLITS = 1 / 3  # peeling may split this share of the columns, and one more. Be
 _STRIDE, _LOOKS = 20, 20  # rounds of reflection between two looks, and looks in all. A fit does better from there on
 _NEAR = 1e-3  # the distance from the wanted factors at which reflections hand over to the fit
 _NEGLIGIBLE = 1e-9  # a column with no larger entry adds nothing that floats can see
-_TIE = 1e-12  # a weight below any true entry, and a slack for an eigenvalue that is zero
+_TIE = 1e-12  # random weights of this size order the zeros of a column, and stay below its true entries
+_ZERO_EIGENVALUE = 1e-12  # how far below 0 rounding can put one
+_FIRST_PATIENCE, _ATTEMPTS_PER_FAILURE = 2, 3  # a merger may fail so often, and once more after so many attempts
 _FIRST_BATCH = 1 / 3  # of the columns are merged at once. A batch that fails is halved
 _FIRST_NOISE = 0.3  # on the logarithm of a column's loss. Each failure adds 1, so that other columns get a turn
-_LEAST_LOSS = 1e-3  # of a column's mass, even if it has a twin. So the shorter twin goes
-_FLOORS = (0.1, 0.01)  # for all entries on a column's clique, as shares of the root of the block's least entry
+_LEAST_LOSS = 1e-3  # a merger loses this part of a column at least, so of two parallel ones the shorter goes
+_FLOORS = (0.1, 0.01)  # the least that entries on a column's clique should be, times sqrt(least entry of the block)
 _SHAKES, _SHAKE = 3, 0.05  # failing that, so many times noise of this size leads the factor away from its zeros
 _TINY = (1e-3, 1e-6)  # entries that are then made zero if that works: the larger bound first
 
@@ -54,7 +60,8 @@ def _next_factor(factors: "_Factors", known: KnownBounds, attempt: Attempt) -> G
         width = known.aim if way == "fresh, at the aim" else known.width(attempt.rng.random())
         return (yield from factors.fresh(width, attempt))
     X = factors.of(known.on_block(first=way == "the first, merged"))
-    return (yield from factors.narrowed(X, known.aim, patience=2 + attempt.number // 3))
+    patience = _FIRST_PATIENCE + attempt.number // _ATTEMPTS_PER_FAILURE
+    return (yield from factors.narrowed(X, known.aim, patience))
 
 
 class _Factors:
@@ -69,6 +76,7 @@ class _Factors:
         self._equations = Equations(self._C, block.rank, self._W, budget)
 
     def of(self, terms: Terms) -> Array:
+        """The columns sqrt(c) v. Each image is v over 2^e, so that c takes the square of that."""
         images, exponents = self._block.scaling.images([v for _, v in terms])
         return images.T * np.sqrt([float(c * QQ(4) ** e) for (c, _), e in zip(terms, exponents)])
 
@@ -80,7 +88,7 @@ class _Factors:
     def _may_vanish(self, support: list[int]) -> bool:
         """W is semidefinite on the support of each of its zeros."""
         self._budget.spend(effort.eigenvalues(len(support)))
-        return bool(np.linalg.eigvalsh(self._W[np.ix_(support, support)])[0] > -_TIE)
+        return bool(np.linalg.eigvalsh(self._W[np.ix_(support, support)])[0] > -_ZERO_EIGENVALUE)
 
     def _solution(self, X: Array, allowed: Array, floor: float = 0) -> Array | None:
         found = self._equations.solution(X, allowed, floor)
@@ -104,7 +112,7 @@ class _Factors:
     def _with_fewer(self, X: Array, count: int, noise: float) -> Array:
         """So many columns that are short, or are like another, go into the one that they are most like."""
         width, lengths, X = X.shape[1], np.linalg.norm(X, axis=0), X.copy()
-        self._budget.spend(effort.arrays(width**2, passes=20 + 2 * count))
+        self._budget.spend(effort.arrays(width**2, passes=20) + count * effort.arrays(width**2, passes=2))
         cosines = (X / lengths).T @ (X / lengths)
         np.fill_diagonal(cosines, -1)
         loss = lengths**2 * (1 + _LEAST_LOSS - cosines.max(axis=0) ** 2)
@@ -136,7 +144,7 @@ class _Factors:
         for floor in _FLOORS:
             if (found := self._solution(X, allowed, floor * scale)) is not None:
                 return found
-        for _ in range(_SHAKES):
+        for _ in range(_SHAKES):  # each goes on from the last that worked
             if (found := self._solution(X + _SHAKE * self._rng.random(X.shape), self._widened(X))) is not None:
                 X = found
         for tiny in _TINY:

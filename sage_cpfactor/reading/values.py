@@ -67,9 +67,25 @@ def exact_gap(value: Any) -> Scalar:
     return gap
 
 
-def exact_numbers(values: Sequence[Any], place: Callable[[int], str], budget: Budget, *, limited: bool) -> list[Scalar]:
-    """As :func:`exact_number`. Unless ``limited``, they may have any number of digits."""
-    numbers = [_placed(converted, x, limited, place, k)[0] for k, x in enumerate(budget.metered(values, 0))]
+def exact_numbers(
+    values: Sequence[Any],
+    place: Callable[[int], str],
+    budget: Budget,
+    *,
+    limited: bool,
+    on_rounding: Callable[[Rounding], None] | None = None,
+) -> list[Scalar]:
+    """As :func:`exact_number`. Unless ``limited``, they may have any number of digits.
+
+    ``on_rounding`` is called for the first float that was probably rounded.
+    """
+    numbers = []
+    for k, value in enumerate(budget.metered(values, 0)):
+        x, numeral, bits = _placed(converted, value, limited, place, k)
+        if on_rounding and bits and looks_rounded(x, numeral, bits):
+            on_rounding(Rounding(place(k), numeral, bits))
+            on_rounding = None
+        numbers.append(x)
     slow = [k for k, x in enumerate(numbers) if x is None]
     if slow:
         found = interruptible(

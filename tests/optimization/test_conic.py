@@ -161,6 +161,12 @@ def test_a_tangent_proves_a_bound_that_no_matrix_attains():
     assert not mutations.accepted(document | {"matrix": [["1", "-3"], ["-3", "1"]]})
 
 
+def test_a_tangent_may_need_a_zero_that_is_not_minimal():
+    found = certified_minimum(t, copositive=[[-t, 0, t], [0, 1, t], [t, t, -t]], gap=0)
+    assert_finds(found, 0, gap=0)
+    assert "no negative slope" in found.to_latex()
+
+
 def test_a_dual_outside_its_cone_or_with_a_negative_weight_is_refused():
     document = certified_minimum(t, copositive=[[t, -1], [-1, t]], nonnegative=[5 - t])._document()
     indefinite = {"matrix": [["1/2", "1"], ["1", "1/2"]], "weights": ["0"], "terms": document["dual"]["terms"]}
@@ -174,6 +180,8 @@ def test_it_prints_its_matrix_and_both_verifiers_state_the_same_program():
     assert "subject to [[x, 2], [2, y]] completely positive, x - 4 >= 0." in repr(found)
     assert "completely positive" in str(latex(found)) and "must be completely positive" in found.to_latex()
     assert cpfactor_verify.check(found._document()) == found._conclusion()[0].removeprefix("the ")
+    wide = certified_minimum(t, completely_positive=examples.not_cp() + t)
+    assert "\n[t + 1      1      0      0      1]\n" in repr(wide)
     exact = certified_maximum(t, copositive=PATH, gap=0)
     assert r"\sqrt{2}" in str(latex(exact)) and r"\sqrt{2}" in exact.to_latex()
 

@@ -5,7 +5,8 @@ import pytest
 import scipy.sparse
 import sympy
 
-from sage_cpfactor import certified_maximum, certified_minimum, quadratic_program
+import cpfactor_verify
+from sage_cpfactor import RoundedInputWarning, certified_maximum, certified_minimum, quadratic_program
 from sage_cpfactor._sage import AA, QQ, ZZ, Infinity, Polyhedron, RealField, matrix, vector
 
 x, y = QQ["x, y"].gens()
@@ -32,6 +33,7 @@ def test_the_forms_of_one_program_give_one_certificate():
         {"H": scipy.sparse.csr_matrix(ARRAYS["H"]), "A": np.array([[1.0, 1.0]]), "f": np.float32([[0], [0.1]])},
         {"H": matrix(ZZ, ARRAYS["H"]), "f": vector(QQ, ARRAYS["f"]), "b": 2, "names": (x, y)},
         {"H": sympy.Matrix(ARRAYS["H"]), "f": [0, Fraction(1, 10)], "upper": [sympy.oo, Infinity]},
+        {"A": [1, 1], "upper": []},
         {"A": [[1, 1], [5, 5]], "b": np.array([2, np.inf]), "upper": np.inf, "Aeq": [], "beq": []},
     ],
 )
@@ -41,6 +43,26 @@ def test_the_forms_of_arrays(change):
 
 def test_floats_are_read_before_they_are_multiplied():
     assert certified_minimum((u + 0.1) ** 2 * 3 + (v - 0.3) ** 2, nonnegative=u).value() == QQ("3/100")
+
+
+def test_rounded_floats_get_one_warning():
+    for solve in (lambda: certified_minimum((0.7 * x - 0.3 * y) ** 2), lambda: quadratic_program([[1 / 3]], [1 / 7])):
+        with pytest.warns(RoundedInputWarning, match="rounded program") as caught:
+            solve()
+        assert len(caught) == 1
+
+
+def test_matrices_and_indexed_symbols_of_sympy():
+    z, X = sympy.Matrix([u, v]), sympy.IndexedBase("x")
+    assert certified_maximum(z.T * sympy.Matrix([[0, 1], [0, 0]]) * z, nonnegative=z, zero=[u + v - 2]).value() == 1
+    assert certified_minimum(X[0] ** 2 + X[1] ** 2).variables() == ("x[0]", "x[1]")
+    assert quadratic_program([[2]], None, lower=3).value() == 9
+
+
+def test_names_that_look_alike_are_told_apart():
+    found = quadratic_program(None, [1, 0, 0, 0], lower=0, names=["x1", "x_1", "\u0445", "λ"])
+    assert r"\mathit{x\_1}" in found.to_latex() and r'"\u0445" >= 0, λ >= 0' in repr(found)
+    assert cpfactor_verify.check(found._document()) == found._conclusion()[0].removeprefix("the ")
 
 
 def test_the_order_of_the_variables():
@@ -68,7 +90,7 @@ def test_symbolic_expressions():
     assert found.variables() == ("y", "x") and found.point() == vector([1, 2])
     for f, constraint, message in [
         (a, a < 1, "strict"),
-        (a, a != 1, "strict"),
+        (a, a != 1, "must be one of"),
         (a * k, a, "whole is an integer"),
         (SR(2).sqrt() * a, a, "irrational"),
         (a.sin(), a, "not a polynomial"),
@@ -96,8 +118,11 @@ def test_symbolic_expressions():
         (u >= 0, {}, "not a polynomial"),
         (ZZ["s"]["t"].gen(), {}, "must be rational numbers"),
         ("x^2", {}, "not a number"),
-        (x, {"over": Polyhedron(vertices=[(0, 0, 0)])}, "dimension 3, but there are 2 variables"),
+        (x, {"over": Polyhedron(vertices=[(0, 0, 0)])}, "dimension 3, but the program has 2 variables"),
         (x, {"over": [[1, 2]]}, "must be a Sage Polyhedron or Cone"),
+        (x, {"over": Polyhedron(vertices=[(0.1, 0.2)])}, "polyhedron in floats"),
+        (sympy.Dummy("x") * sympy.Dummy("x"), {}, "two different symbols"),
+        (lambda x: x, {}, "must be a polynomial, not a function"),
         (x, {"gap": -1}, "gap must be"),
         (x, {"nonnegative": [x] * 1501}, "beyond the limit"),
     ],
@@ -112,7 +137,7 @@ def test_a_faulty_program_names_its_cause(f, options, message):
     [
         ({"H": [[1, 2]]}, "H has 1 row, but f has length 2"),
         ({"A": [[1, 2, 3]]}, "row 0 of A has length 3"),
-        ({"A": [1, 2]}, r"A\[0\] must be a list"),
+        ({"A": [[1, 2], 3]}, r"A\[1\] must be a list"),
         ({"b": None}, "b has length 0, but A has 1 row"),
         ({"beq": [1]}, "beq has length 1, but Aeq has 0 rows"),
         ({"f": [[1, 2], [3, 4]]}, "f must be a vector"),

@@ -19,6 +19,7 @@ from sage_cpfactor import (
 )
 from sage_cpfactor._sage import QQ, Infinity, matrix
 from sage_cpfactor.optimization import model
+from sage_cpfactor.optimization.data import Data
 from sage_cpfactor.optimization.quadratic import attempt, search
 from sage_cpfactor.runtime.budget import Budget
 
@@ -165,7 +166,7 @@ def test_a_search_that_is_cut_short_keeps_its_bounds(monkeypatch, maximize):
     known = sign * QQ(on_vertices(arrays["H"], arrays["f"]))
     arrays |= dict.fromkeys(("A", "b", "Aeq", "beq")) | {key: sign * np.array(arrays[key]) for key in "Hf"}
     with Budget() as budget, budget.limited(2e5, "the test's effort"), pytest.raises(Undecided) as caught:
-        search.solve(model.from_arrays(arrays, 0, maximize, None, budget), QQ.zero(), budget)
+        search.solve(model.from_arrays(arrays, 0, maximize, None, Data(budget)), QQ.zero(), budget)
     best = pickle.loads(pickle.dumps(caught.value)).best
     lower, upper = best.bounds()
     assert -Infinity < lower <= known <= upper < Infinity and convinces(best)

@@ -93,6 +93,12 @@ def test_doubles_keep_their_shortest_decimals(tmp_path):
         (LP, "Maximize", "Hello", "LP file"),
         (LP, LP, "", "LP file"),
         (LP, "+ 3 ", "".join(f"+ z{k} " for k in range(500)), "beyond the limit"),
+        ("Minimize\n x\nSubject To\n 1e6 x <= 1\n 1e-11 y <= 1\nEnd\n", "1e6 x", "1e6 x + 1e-11 x", "would be rounded"),
+        (MPS, "    MAX", "    MXA", "sense of the objective is 'mxa'"),
+        (MPS, "NAME same", "*SENSE:Minimize\nNAME same", "both for a minimum and for a maximum"),
+        (MPS, "ROWS\n N obj", "OBJNAME other\nROWS\n N obj\n N other", "the objective is the row other"),
+        (MPS, " UP bound x 4", " UP bound z 4", "bound on z"),
+        (MPS, "c1", "c 1", "name with a space"),
         (MPS, "    x c3 1", "    x c3 1 c1 5", "duplicate"),
         (MPS, " UP bound x 4", " BV bound x", "integer variables|duplicate"),
     ],
@@ -102,6 +108,24 @@ def test_nothing_is_dropped_or_changed(tmp_path, text, old, new, message):
     (path := tmp_path / "a").write_text(text.replace(old, new))
     with pytest.raises(ValueError, match=f"^{path}: .*(?:{message})"):
         read_program(path)
+
+
+@pytest.mark.parametrize("sense", ["OBJSENSE MAXIMIZE", "OBJSENSE\nmax", "*SENSE:Maximize"])
+def test_each_way_to_ask_for_a_maximum(tmp_path, sense):
+    (path := tmp_path / "a.mps").write_text(MPS.replace("OBJSENSE\n    MAX", sense))
+    assert solved(path) == quadratic_program(**ARRAYS)
+
+
+def test_names_with_indices(tmp_path):
+    (path := tmp_path / "a.lp").write_text(LP.replace(" x", " x[0,1]"))
+    assert solved(path) == quadratic_program(**ARRAYS | {"names": ["x[0,1]", "y"]})
+
+
+def test_an_object_in_a_structure_is_not_passed_over(tmp_path):
+    bound = scipy.io.matlab.MatlabObject(np.array([(0.0,)], [("value", object)]), "Bound")
+    scipy.io.savemat(tmp_path / "a.mat", {"problem": {"f": 1, "lb": bound}})
+    with pytest.raises(ValueError, match="lb holds objects"):
+        read_program(tmp_path / "a.mat")
 
 
 def test_a_second_objective_is_not_passed_over_in_silence(tmp_path):

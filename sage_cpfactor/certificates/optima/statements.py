@@ -10,14 +10,16 @@ from ..._sage import QQ, ZZ, Scalar, Vector
 from ...algebra.matrices import from_coordinates
 from ...checks.conic import DUAL
 from ...checks.optimum import Program, is_finite
-from ...display import approximately, brief, latex_array, latex_columns, latex_number, latex_width, plural
+from ...display import approximately, brief, latex_array, latex_columns, latex_greek, latex_number, latex_width, plural
 from ..typesetting import listing
 
 LATEX_OPENING = "Consider the program"
 
 _LINE = 110  # characters
 _SHOWN_TERMS, _SHOWN_CONSTRAINTS, _SHOWN_ENTRIES = 12, 10, 12  # in a display, which must fit a window
-_SHOWN_ORDER = 6  # of a matrix in a cone
+_SHOWN_ORDER = 10  # of a matrix in a cone
+_LATEX_MATRIX = 28  # ems: the widest such matrix that fits a window or a page, beside a few words
+_LETTERS = "A-Za-zα-ξπρσ-ω"  # the Latin ones, and the Greek ones that look like none of those
 _SHORT = 7  # characters: a longer fraction gets a decimal beside it
 _DIGITS = 10  # of such a decimal, which tells apart bounds at the usual gap
 _WINDOW = 44  # ems
@@ -34,15 +36,25 @@ class Notation(NamedTuple):
 
 
 def _plain_name(name: str) -> str:
-    """In quotes, if it could be taken for anything but a name."""
-    return name if name.isidentifier() else json.dumps(name)
+    """In quotes and in ASCII, if it could be taken for anything else."""
+    return name if re.fullmatch(f"[{_LETTERS}_][{_LETTERS}_0-9]*", name) else json.dumps(name)
 
 
 def _latex_name(name: str) -> str:
-    if indexed := re.fullmatch(r"([A-Za-z])(?:_?([0-9]+))?", name):
-        return f"{indexed[1]}_{{{indexed[2]}}}" if indexed[2] else name
+    if indexed := re.fullmatch(f"([{_LETTERS}])(?:_?([0-9]+))?", name):
+        return latex_greek(f"{indexed[1]}_{{{indexed[2]}}}" if indexed[2] else name)
+    return _literal_name(name)
+
+
+def _literal_name(name: str) -> str:
     escaped = re.sub(r"[^A-Za-z0-9_.,()\[\]]", lambda found: f"U{ord(found[0]):04X}", name).replace("_", r"\_")
     return rf"\mathit{{{escaped}}}"
+
+
+def _unambiguous(notation: Notation, program: Program) -> Notation:
+    """With both x1 and x_1, neither gets a subscript."""
+    is_clear = len(set(map(_latex_name, program.variables))) == len(program.variables)
+    return notation if is_clear else notation._replace(name=_literal_name)
 
 
 def _decimal(x: Scalar) -> str:
@@ -116,21 +128,39 @@ def _matrix(found: Any, notation: Notation) -> list[list[str]]:
     return from_coordinates([_polynomial(_affine(column), found._program, notation) for column in columns])
 
 
-def _in_cone(found: Any, notation: Notation, whole: bool) -> list[str]:
-    """The constraint on the matrix, if there is one. A large matrix is named by its order, unless all is wanted."""
+def _small_matrix(found: Any, notation: Notation) -> list[list[str]]:
+    """The same, or nothing if there is no such matrix or it is too large to show."""
+    return _matrix(found, notation) if found._cone() and found.matrix().nrows() <= _SHOWN_ORDER else []
+
+
+def _by_order(found: Any) -> str:
+    return f"a {found._cone().cone} matrix of order {found.matrix().nrows()}"
+
+
+def _nested(cells: list[list[str]]) -> str:
+    return "[" + ", ".join(f"[{', '.join(row)}]" for row in cells) + "]"
+
+
+def _in_cone(found: Any, whole: bool) -> tuple[list[str], list[str]]:
+    """The constraint on the matrix, if there is one; and the lines that show it, if it does not fit the sentence."""
+    if found._cone() is None:
+        return [], []
+    cone, cells = found._cone().cone, _matrix(found, _EXACT) if whole else _small_matrix(found, _BRIEF)
+    if whole or 0 < len(cells) < len(_nested(cells)) < _LINE / 2:
+        return [f"{_nested(cells)} {cone}"], []
+    widths = [max(map(len, column)) for column in cells]
+    if not cells or sum(widths) + 2 * len(widths) > _LINE:
+        return [_by_order(found)], []
+    return [f"the matrix below {cone}"], [f"[{'  '.join(map(str.rjust, row, widths))}]" for row in cells]
+
+
+def _latex_in_cone(found: Any, notation: Notation) -> list[str]:
     if found._cone() is None:
         return []
-    order, cone = found.matrix().nrows(), found._cone().cone
-    is_latex = notation.name is _latex_name
-    if whole or order <= _SHOWN_ORDER:
-        cells = _matrix(found, notation)
-        if is_latex and sum(latex_columns(cells)) < _WINDOW / 2:
-            return [rf"{latex_array(cells)} \text{{ {cone}}}"]
-        rows = "[" + ", ".join(f"[{', '.join(row)}]" for row in cells) + "]"
-        if not is_latex and (whole or len(rows) < 2 * _LINE):
-            return [f"{rows} {cone}"]
-    words = f"a {cone} matrix of order {order}"
-    return [rf"\text{{{words}}}" if is_latex else words]
+    cells = _small_matrix(found, notation)
+    if cells and sum(latex_columns(cells)) + len(cells) < _LATEX_MATRIX:
+        return [rf"{latex_array(cells)} \text{{ {found._cone().cone}}}"]
+    return [rf"\text{{{_by_order(found)}}}"]
 
 
 def _has_few_constraints(program: Program) -> bool:
@@ -174,7 +204,7 @@ def program_in_full(found: Any) -> str:
     program = found._program
     sense = "maximize" if program.maximize else "minimize"
     lines = [f"{sense} {_polynomial(_objective(program), program, _EXACT)}"]
-    constraints = _in_cone(found, _EXACT, True) + _constraints(program, _EXACT)
+    constraints = _in_cone(found, True)[0] + _constraints(program, _EXACT)
     return "\n".join(lines + [f"subject to {line}" for line in constraints])
 
 
@@ -196,11 +226,13 @@ def text(found: Any, whole: bool, whole_point: bool = False) -> str:
         linear = _constraints(program, exact, terms)
     else:
         linear = [_counted_constraints(program)]
-    constraints = ", ".join(_in_cone(found, exact, whole) + linear) or "no constraints"
+    in_cone, table = _in_cone(found, whole)
+    constraints = ", ".join(in_cone + linear) or "no constraints"
     lines = [
         f"Proof that {_claim(found, number)}",
         f"of {_polynomial(_objective(program), program, exact, terms)}",
         f"subject to {constraints}.",
+        *table,
     ]
     if found.point() is not None and program.variables:
         where = ", ".join(_assignments(program, found.point(), exact._replace(number=number), entries))
@@ -228,13 +260,13 @@ def _broken(formula: str, separator: str) -> list[str]:
 
 
 def formula(found: Any) -> str:
-    program, notation, comma = found._program, _BRIEF_LATEX, r",\quad "
+    program, notation, comma = found._program, _unambiguous(_BRIEF_LATEX, found._program), r",\quad "
     claim = _claim(found, lambda x: rf"}} {_latex_bound(x, notation)} \text{{")
     if _has_few_constraints(program):
         linear = _constraints(program, notation, _SHOWN_TERMS)
     else:
         linear = [rf"\text{{{_counted_constraints(program)}}}"]
-    constraints = comma.join(_in_cone(found, notation, False) + linear) or r"\text{no constraints}"
+    constraints = comma.join(_latex_in_cone(found, notation) + linear) or r"\text{no constraints}"
     parts = [("of", _polynomial(_objective(program), program, notation, _SHOWN_TERMS), " [-+] ")]
     parts.append(("subject to", constraints, r"\\quad"))
     for words, v in ((_about_the_point(found), found.point()), ("in the direction", found.ray())):
@@ -250,27 +282,40 @@ def formula(found: Any) -> str:
 def paragraph(found: Any) -> str:
     """All of the program and of the claim, exactly."""
     program, (lower, upper) = found._program, found.bounds()
-    name = r"\max" if program.maximize else r"\min"
-    text = f"{LATEX_OPENING} to {'maximize' if program.maximize else 'minimize'}\n"
-    text += listing([_polynomial(_objective(program), program, _LATEX)])
+    notation, extreme = _unambiguous(_LATEX, program), "maxim" if program.maximize else "minim"
+    text = f"{LATEX_OPENING} to {extreme}ize\n{listing([_polynomial(_objective(program), program, notation)])}"
     if found._cone() is not None:
-        rows = [f"({', '.join(row)})" for row in _matrix(found, _LATEX)]
-        text += f"\\noindent where the matrix with these rows must be {found._cone().cone}:\n{listing(rows)}"
-    if constraints := _constraints(program, _LATEX):
+        text += _matrix_paragraph(found, notation)
+    if constraints := _constraints(program, notation):
         text += f"\\noindent subject to\n{listing(constraints)}"
-    claim = f"{name} = {_latex_bound(lower, _LATEX)}"
-    if lower != upper:
-        claim = rf"{_latex_bound(lower, _LATEX)} \le {name} \le {_latex_bound(upper, _LATEX)}"
-    kind = f"is {verdict(found)}, and " if verdict(found) in ("unbounded", "infeasible") else ""
-    text += f"\\noindent It {kind}has\n{listing([claim])}"
+
+    subject = f"Its {extreme}um"
+    if verdict(found) in ("unbounded", "infeasible"):
+        subject = f"It is {verdict(found)}, so its {extreme}um"
+    ends = [_latex_bound(x, notation) for x in ([lower] if lower == upper else [lower, upper])]
+    text += f"\\noindent {subject} {'is' if lower == upper else 'lies between these two numbers:'}\n{listing(ends)}"
     for words, v in ((_about_the_point(found), found.point()), ("in the direction", found.ray())):
         if v is not None and len(v):
-            text += f"\\noindent {words}\n{listing([', '.join(_assignments(program, v, _LATEX))])}"
+            text += f"\\noindent {words}\n{listing([', '.join(_assignments(program, v, notation))])}"
+
     text += "\\noindent This was checked by computer, in exact arithmetic."
-    is_bounded = is_finite(upper if program.maximize else lower)
-    if is_bounded and found._cone() is not None:
-        text += f" The bound rests on a {DUAL[found._cone().cone]} matrix that is feasible for the dual program."
-    elif is_bounded:
-        pieces = plural((len(found._bound.cases) + 1) // 2, "piece")
-        text += f" The bound rests on a proof of copositivity for the feasible set, in {pieces}."
+    if is_finite(upper if program.maximize else lower):
+        text += f" The bound rests on {_basis_of_bound(found)}."
     return text + "\n"
+
+
+def _matrix_paragraph(found: Any, notation: Notation) -> str:
+    cells, cone = _matrix(found, notation), found._cone().cone
+    if len(cells) <= _SHOWN_ORDER and sum(latex_columns(cells)) + len(cells) < _LATEX_MATRIX:
+        return f"\\noindent where this matrix must be {cone}:\n\\[ {latex_array(cells)} \\]\n"
+    rows = [f"({', '.join(row)})" for row in cells]
+    return f"\\noindent where the matrix with these rows must be {cone}:\n{listing(rows)}"
+
+
+def _basis_of_bound(found: Any) -> str:
+    if found._cone() is None:
+        pieces = plural((len(found._bound.cases) + 1) // 2, "piece")
+        return f"a proof of copositivity for the feasible set, in {pieces}"
+    if found._evidence.dual.tangent is not None:
+        return "a nonnegative vector at which the form of the matrix always vanishes, and so has no negative slope"
+    return f"a {DUAL[found._cone().cone]} matrix that is feasible for the dual program"

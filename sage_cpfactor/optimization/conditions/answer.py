@@ -7,6 +7,7 @@ from ..._sage import AA, QQ, Polynomial, PolynomialRing, Scalar
 from ...algebra.embeddings import in_aa
 from ...display import Displayed, approximately, brief, plural
 from ...reading.values import exact_number
+from ..expressions import is_symbolic, is_sympy
 from .entries import polynomial_ring
 from .formulas import Clauses, as_latex, as_text
 
@@ -73,15 +74,15 @@ class CopositivityConditions(Displayed):
         free = [name for name in self._names if name not in given]
         axes += free if len(axes) + len(free) == 2 else [name for name in free if name in self._needed()]
         if len(axes) != 2:
+            advice = ": give the others values by keywords" if len(axes) > 2 else ""
             raise ValueError(
-                f"a plot needs two parameters without a value, but has {', '.join(axes) or 'none'}: "
-                "give the others values by keywords"
+                f"a plot needs two parameters without a value, but has {', '.join(axes) or 'none'}{advice}"
             )
         ring = PolynomialRing(QQ if all(x.parent() is QQ for x in fixed.values()) else AA, 2, "u, v")
         window = []
         for name, letter, u in zip(axes, "xy", ring.gens()):
             ends = given.get(name) or [options.get(f"{letter}min", -_REACH), options.get(f"{letter}max", _REACH)]
-            least, greatest = (QQ(approximately(_real(x, f"an end of the range of {name}"))) for x in ends)
+            least, greatest = (_roughly(x, f"an end of the range of {name}") for x in ends)
             if least >= greatest:
                 raise ValueError(f"the range of {name} is empty: it goes from {brief(ends[0])} to {brief(ends[1])}")
             window.append((float(least), float(greatest)))
@@ -137,3 +138,8 @@ class CopositivityConditions(Displayed):
 def _real(value: Any, place: str) -> Scalar:
     x = exact_number(value, place)
     return x if x.parent() is QQ else in_aa(x)
+
+
+def _roughly(value: Any, place: str) -> Scalar:
+    """For a picture, a constant such as 4*pi will do."""
+    return QQ(approximately(_real(float(value) if is_symbolic(value) or is_sympy(value) else value, place)))

@@ -1,16 +1,14 @@
 """A symmetric matrix of Sage's polynomials, or of expressions of Sage or SymPy, as rational polynomials."""
 
 import math
-import re
-import unicodedata
 from itertools import combinations
 from typing import Any
 
 from ..._sage import QQ, ZZ, Polynomial, PolynomialRing, latex
-from ...display import brief
+from ...display import brief, latex_greek
 from ...reading.values import exact_number
 from ...runtime.budget import Budget
-from ..expressions import _is_polynomial, _is_symbolic, _is_sympy, _symbolic_parts, _sympy_parts, variables
+from ..expressions import is_polynomial, is_symbolic, is_sympy, symbolic_parts, sympy_parts, variables
 
 MAX_DEGREE = 100  # of an entry, so that a determinant stays far below the largest exponent that Singular can hold
 
@@ -28,14 +26,8 @@ def parameters(rows: list[list[Any]]) -> dict[str, str]:
         if not (name[:1].isalpha() and name.replace("_", "").isalnum()):
             raise ValueError(f"a parameter is called {brief(name)}: use letters, digits and _, as in lambda_1")
     symbols = {name: str(latex(x)) for name, x in zip(names, polynomial_ring(names).gens())}
-    symbols |= {str(x): str(latex(x)) for entry in entries if _is_symbolic(entry) for x in entry.variables()}
-    return {name: re.sub("[α-ορσ-ωΓΔΘΛΞΠΣΦΨΩπ]", _greek, symbol) for name, symbol in symbols.items()}
-
-
-def _greek(letter: re.Match[str]) -> str:
-    """LaTeX knows a Greek letter only by its name."""
-    name = unicodedata.name(letter[0]).split()[-1].lower().replace("lamda", "lambda")
-    return "o" if name == "omicron" else "{\\" + (name.title() if letter[0].isupper() else name) + "}"
+    symbols |= {str(x): str(latex(x)) for entry in entries if is_symbolic(entry) for x in entry.variables()}
+    return {name: latex_greek(symbol) for name, symbol in symbols.items()}
 
 
 def polynomial_rows(rows: list[list[Any]], ring: Any, budget: Budget) -> list[list[Polynomial]]:
@@ -62,17 +54,17 @@ def _polynomial(value: Any, ring: Any, place: str, budget: Budget) -> Polynomial
     """A float becomes its shortest decimal before any product is multiplied out."""
     budget.spend(5)
     value = _without_denominator(value)
-    if _is_polynomial(value):
+    if is_polynomial(value):
         return _from_sage(value, ring, place, budget)
     if _is_quotient(value):
         raise _no_polynomial(value, place)
-    if _is_sympy(value) and value.is_Poly:
+    if is_sympy(value) and value.is_Poly:
         value = value.as_expr()
-    if not ((_is_sympy(value) and value.free_symbols) or (_is_symbolic(value) and value.variables())):
+    if not ((is_sympy(value) and value.free_symbols) or (is_symbolic(value) and value.variables())):
         return ring(_coefficient(value, place, budget))
     if str(value) in ring.variable_names():
         return ring.gen(ring.variable_names().index(str(value)))
-    kind, operands = _sympy_parts(value) if _is_sympy(value) else _symbolic_parts(value)
+    kind, operands = sympy_parts(value) if is_sympy(value) else symbolic_parts(value)
     if kind is None:
         raise _no_polynomial(value, place)
     parts = [_polynomial(x, ring, place, budget) for x in operands]
@@ -89,7 +81,7 @@ def _polynomial(value: Any, ring: Any, place: str, budget: Budget) -> Polynomial
 
 
 def _from_sage(p: Any, ring: Any, place: str, budget: Budget) -> Polynomial:
-    if p.parent().characteristic() or _is_polynomial(p.base_ring().one()):
+    if p.parent().characteristic() or is_polynomial(p.base_ring().one()):
         raise TypeError(f"{place} has its coefficients in {p.base_ring()}, but they must be rational numbers")
     generators = [ring.gens_dict()[name] for name in p.parent().variable_names()]
     total = ring.zero()

@@ -31,10 +31,7 @@ def solve(program: ConicProgram, gap: Scalar, budget: Budget) -> ConicOptimum:
                 best.take(evidence)
                 if best.is_within(gap):
                     return best.optimum()
-        raise budget.undecided(
-            "the reach of the method: the program may have a duality gap, or an optimum that is not attained, or need "
-            "more digits than floats have"
-        )
+        raise Undecided(best.shortfall())
     except Undecided as error:
         error.best = best.optimum() if any(best.evidence) else None
         raise
@@ -58,10 +55,22 @@ class Best:
             self._budget.report("optimum", "between {} and {}".format(*ends))
 
     def is_within(self, gap: Scalar) -> bool:
+        return bool(self._gap() <= gap)
+
+    def _gap(self) -> Scalar:
         lower, upper = conic.bounds(self._program, self.evidence)
         if not (is_finite(lower) and is_finite(upper)):
-            return bool(lower == upper)
-        return bool(upper - lower <= gap * max(1, abs(lower), abs(upper)))
+            return 0 if lower == upper else Infinity
+        return (upper - lower) / max(1, abs(lower), abs(upper))
+
+    def shortfall(self) -> str:
+        """The message for a search that has nothing left to try."""
+        if is_finite(self._gap()):
+            reached = f"the bounds in .best have a gap of {four_digits(self._gap())}, and the method gets no closer"
+            causes = "be irrational, or not attained, or need more digits than floats have; or there is a duality gap"
+            return f"{reached}. The optimum may {causes}"
+        causes = "be infeasible but only just, or unbounded along no ray, or have a duality gap or no interior point"
+        return f"the method finds no proof for one of the bounds. The program may {causes}"
 
     def optimum(self) -> ConicOptimum:
         return ConicOptimum._of(self._program, self.evidence, "conic duality")

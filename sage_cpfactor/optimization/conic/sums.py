@@ -42,8 +42,8 @@ class Spanning:
         points = np.array(simple, dtype=float).reshape(len(simple), pair.order)
         budget.spend(4 * effort.product(len(rough), len(simple), len(simple)))
         images = _images(self._floats, points, pair).T
-        _, order = scipy.linalg.qr(images, mode="r", pivoting=True)
-        chosen = sorted(order[: len(rough)].tolist())
+        order = scipy.linalg.qr(images, mode="r", pivoting=True)[1].tolist() if images.size else []
+        chosen = sorted(order[: len(rough)])
         self._basis = images[:, chosen]
         self._vectors, self._numbers = _named(chosen, simple)
         self._exact_basis = pair.values(self._rows, self._vectors, self._numbers, budget)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ..._sage import QQ, Matrix, Scalar, Vector, vector
 from ...algebra.embeddings import ordered_field, roots
-from ...algebra.matrices import cleared, evaluate, spread
+from ...algebra.matrices import cleared, evaluate, from_rows, spread
 from ...copositive.violation import holds, minimal_zeros, steps_or_vector, violating_vector
 from ...runtime.budget import Budget
 from .pair import Pair, Slack, Sum, unit
@@ -60,24 +60,43 @@ def exact_threshold(pair: Pair, budget: Budget) -> Iterator[Slack | Sum | Tangen
         if evaluate(B.rows(), found) <= 0:
             return
         t, X = by_vector(found)
-        for root, v in _next_zeros(A, B, found, t, budget):
-            if evaluate(B.rows(), v) > 0:
-                t, X = by_vector(v)
-                break
-            slopes, values = B * v, (A + root * B) * v
-            places = [j for j, slope in enumerate(slopes) if slope > 0 and not values[j]]
-            if places and not slopes * v:
-                t, X = root, Tangent(vector(unit(places[0], len(v))) / slopes[places[0]], v)
+        if singular := _next_zeros(A, B, found, t, budget):
+            root, Z = singular
+            M = A + root * B
+            for v in _critical_zeros(Z, M, B, budget):
+                bound = by_vector(v) if evaluate(B.rows(), v) > 0 else _by_tangent(v, M, B, root)
+                if bound and bound[0] > t:
+                    t, X = bound
 
 
-def _next_zeros(A: Matrix, B: Matrix, v: Any, t: Scalar, budget: Budget) -> list[tuple[Scalar, Vector]]:
+def _critical_zeros(Z: Matrix, M: Matrix, B: Matrix, budget: Budget) -> list[Vector]:
+    """Zeros of M, from the minimal ones Z: one at which B is positive, or else the minimal ones at which it is zero."""
+    falls, values = -Z * B * Z.transpose(), Z * M * Z.transpose()
+    large = 1 + 2 * max(map(abs, falls.list()))  # so that no least value is at a sum that is not a zero of M
+    for place in values.nonzero_positions():
+        falls[place] = large
+    rows, _ = cleared(falls)
+    weights = violating_vector(rows, False, budget)
+    return [vector(Z.base_ring(), w) * Z for w in ([weights] if weights else minimal_zeros(rows, budget))]
+
+
+def _by_tangent(v: Vector, M: Matrix, B: Matrix, root: Scalar) -> Bound | None:
+    """All slacks vanish at v. This needs a coordinate along which the slope there rises through 0 at the root."""
+    slopes, values = B * v, M * v
+    places = [j for j, slope in enumerate(slopes) if slope > 0 and not values[j]]
+    if not places or slopes * v:
+        return None
+    return root, Tangent(vector(unit(places[0], len(v))) / slopes[places[0]], v)
+
+
+def _next_zeros(A: Matrix, B: Matrix, v: Any, t: Scalar, budget: Budget) -> tuple[Scalar, Matrix] | None:
     """Take a least part of v's support on which A + tB is not copositive, and raise t until it is singular there.
 
-    Returns its minimal zeros, each with that t.
+    Returns that t, and as rows the minimal zeros there.
     """
     support, M = [i for i, x in enumerate(v) if x], A + t * B
     if holds(cleared(M[support, support])[0], False, budget):
-        return []
+        return None
     for i in list(support):
         rest = [j for j in support if j != i]
         if not holds(cleared(M[rest, rest])[0], False, budget):
@@ -88,12 +107,12 @@ def _next_zeros(A: Matrix, B: Matrix, v: Any, t: Scalar, budget: Budget) -> list
     minor = (-M.solve_right(B)).charpoly().reverse()(x - t)
     later = [(root, factor) for factor, _ in minor.factor() for root in roots(factor) if root > t]
     if not later:
-        return []
+        return None
     root, factor = min(later, key=lambda pair: pair[0])
     field = QQ if factor.degree() == 1 else ordered_field(factor, "a", root)
     if field is None:
-        return []
+        return None
     root = QQ(root) if field is QQ else field.gen()
     block, _ = cleared(M + (root - t) * B)
     zeros = minimal_zeros(block, budget) if holds(block, False, budget) else []
-    return [(root, vector(field, spread(u, support, len(v)))) for u in zeros]
+    return (root, from_rows([spread(u, support, len(v)) for u in zeros], field)) if zeros else None

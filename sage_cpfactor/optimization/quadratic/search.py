@@ -13,7 +13,7 @@ from ...algebra.matrices import integer_direction
 from ...certificates.optima.optimum import Optimum
 from ...checks.copositivity import MOST_NUMBERS, size
 from ...checks.optimum import Bound, Piece, Program
-from ...errors import Undecided
+from ...errors import InvalidCertificate, Undecided
 from ...runtime.budget import Budget
 from ..rationals import FLOAT_FAILURES
 from . import cuts
@@ -130,6 +130,7 @@ class Search:
         for drop in _LOOSE_DROPS:
             if proof := proving.by_relaxation(self._best.value - drop * minima.resolution, minima.rays(), 0):
                 bound = self._joined([(reduction.piece(proof), proof.value)])
-                self.optimum(bound)._checked(self._budget)
+                if flaw := self.optimum(bound)._flaw(self._budget):
+                    raise InvalidCertificate(flaw)
                 self._best.loose = bound
                 return

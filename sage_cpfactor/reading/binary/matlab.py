@@ -14,7 +14,7 @@ from .arrays import checked, in_array
 
 _HEADER = 128
 _ORDERS = {b"IM": "<", b"MI": ">"}
-_MATRIX, _COMPRESSED = 14, 15  # types of elements
+_INT8, _INT32, _UINT32, _MATRIX, _COMPRESSED = 1, 5, 6, 14, 15  # types of elements
 _PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 _CELL, _STRUCT, _SPARSE, _LAST_NUMERIC = 1, 2, 5, 15  # classes of arrays
 _OLD_SIZES = (8, 4, 4, 2, 2, 1)  # of a number in version 4, by the tens of its type
@@ -103,6 +103,11 @@ def _element(kind: int, body: bytes | memoryview, order: str) -> bytes:
     return b"".join((struct.pack(f"{order}2I", kind, len(body)), body, bytes(-len(body) % 8)))
 
 
+def _empty_cell(order: str) -> bytes:
+    flags, shape, name = (_UINT32, struct.pack(f"{order}2I", _CELL, 0)), (_INT32, bytes(8)), (_INT8, b"")
+    return b"".join(_element(*element, order) for element in (flags, shape, name))
+
+
 def _elements(data: memoryview, order: str) -> Iterator[tuple[int, Any]]:
     at = 0
     while at < len(data):
@@ -117,7 +122,7 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, Any]]:
 
 
 def _without_objects(body: memoryview, order: str, parts: list[int], depth: int = 0) -> bytes | memoryview | None:
-    """The array with an empty one for each object in it, or None if it is an object itself.
+    """The array with an empty cell array for each object in it, or None if it is an object itself.
 
     Raise if it claims more than it holds: SciPy would believe that.
     ``parts`` holds the number of elements that the file may still have.
@@ -147,5 +152,6 @@ def _without_objects(body: memoryview, order: str, parts: list[int], depth: int 
         fields = len(elements[4][1]) // struct.unpack(f"{order}I", elements[3][1])[0]
         if prod(shape) * fields != len(elements) - own:
             raise EOFError("a structure lacks some fields")
-    members = [(_MATRIX, _without_objects(inner, order, parts, depth + 1) or b"") for _, inner in elements[own:]]
+    plain = [_without_objects(inner, order, parts, depth + 1) for _, inner in elements[own:]]
+    members = [(_MATRIX, _empty_cell(order) if inner is None else inner) for inner in plain]
     return b"".join(_element(*element, order) for element in elements[:own] + members) if members else body

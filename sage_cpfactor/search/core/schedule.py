@@ -87,7 +87,7 @@ def fallible(name: str, search: Search, budget: Budget, order: int = 0) -> Searc
         except MemoryError as error:
             budget.report(name, f"ended for lack of memory. {error}".strip())
             return
-        except (ArithmeticError, ValueError) as error:
+        except (ArithmeticError, ValueError, np.linalg.LinAlgError) as error:
             if not isinstance(error, ArithmeticError | np.linalg.LinAlgError) and not mishaps:
                 raise
             budget.report(name, "ended by the limits of floating point")
