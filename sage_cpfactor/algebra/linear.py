@@ -13,6 +13,9 @@ from .matrices import Point, from_rows, integer_direction
 
 Forms = Sequence[Sequence[int]]
 
+_UNPOLLED_EFFORT = 2e5  # above this, FLINT runs in a child, which a deadline can end
+_PRIME_BITS = 64  # it works modulo one such prime at least
+
 
 def bit_size(rows: Forms) -> int:
     """The number of bits of the largest entry."""
@@ -27,9 +30,18 @@ def echelon_form(rows: Forms, budget: Budget, width: int | None = None) -> tuple
         return echelon.pivots(), echelon
 
     height, length = len(rows), len(rows[0]) if rows else 0
-    effort = 50 + height * length * (0.3 + min(height, length) ** 2 * (8 + bit_size(rows)) / 30000)
-    budget.spend(effort)
-    return interruptible(compute, budget, quick=effort < 2e5)
+    rank = min(height, length)  # at most
+
+    def cost(bits: float) -> float:
+        """If the numbers of the result have so many bits."""
+        return 50 + height * length * (0.3 + rank * bits / 30000)
+
+    worst = cost(rank * (8 + bit_size(rows)))
+    budget.spend(worst)
+    pivots, echelon = interruptible(compute, budget, quick=worst < _UNPOLLED_EFFORT)
+    if worst >= _UNPOLLED_EFFORT:  # FLINT stops once it has the result, and that of a sparse matrix is mostly short
+        budget.effort -= max(0, worst - cost(_PRIME_BITS + 2 * echelon.height().nbits()))
+    return pivots, echelon
 
 
 def kernel_basis(rows: Forms, width: int, budget: Budget) -> list[Point]:

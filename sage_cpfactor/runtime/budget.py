@@ -105,15 +105,20 @@ class Budget:
             raise self.undecided("the memory of this machine") from None
 
     def spend(self, effort: float = 0) -> None:
-        """Count ``effort``, act on signals, and raise if the turn, the time or the memory is used up."""
-        self.effort += effort
+        """Count ``effort``, act on signals, and raise if the turn, the time or the memory is used up.
+
+        Work is counted before it is done. So what does not fit the turn is not done, and does not count.
+        """
+        is_over = self.effort + effort > self._turn_ends
+        if not is_over:
+            self.effort += effort
         if signals.waiting:
             signals.deliver()
         if time.monotonic() >= self._next_look:
             self.look()
         if self.effort > self._most_effort:
             raise self.undecided(self._effort_name)
-        if self.effort > self._turn_ends:
+        if is_over:
             raise TurnOver
 
     def metered(self, items: Iterable[T], effort: float) -> Iterator[T]:

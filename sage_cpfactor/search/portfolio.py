@@ -104,7 +104,7 @@ PORTFOLIO = {
         Row(*SPARSE,     "huge zeros",        _one_fit_step,   1,      "cannot pause within a step"),
         Row(*PROJECTION, "medium",            _after_rounding, 1,      "reaches the boundary, and other witnesses"),
         Row(*PROJECTION, "huge",              _after_rounding, 1 / 4,  "has slow linear programs"),
-        Row(*WALK,       "larger",            1e5,             1 / 10, "mostly stalls from order 7"),
+        Row(*WALK,       "larger",            1e5,             1 / 10, "is mostly slower than the others"),
         Row(*TINY,       "larger",            1e5,             1,      "is seldom needed"),
 
         Row(*HORN,       "irrational",        0,               1,      "works over any real field"),

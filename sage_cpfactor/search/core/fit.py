@@ -16,7 +16,7 @@ from ...runtime.isolation import interruptible
 # A fit has stalled once so many steps together fail to multiply its error by its `gain`.
 _WINDOW = 7
 BRISK = 0.7  # for a solution or nothing: near a solution, each step gains more than this
-PATIENT = 0.96  # for the nearest point too, where there is no solution
+PATIENT = 0.997  # for the nearest point too, where there is no solution
 _MOST_STEPS = 150  # a few dozen are usual
 
 # The damping is the largest residual times a factor, which falls after a good step and rises after a bad one.

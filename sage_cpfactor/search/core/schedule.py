@@ -10,8 +10,9 @@ T = TypeVar("T")
 
 _FIRST_EFFORT = 3e4  # for a call that cannot pause: a wait that the other searches hardly notice
 _GROWTH = 4  # of that effort with each new start. All earlier starts then cost a third of the last limit
-_LEAST_EFFORT = 2  # times the cube of the order is expected of a search. So BLAS is limited at once from order 25
-_TURN = 0.005  # of the effort so far. A shorter turn would mostly go into setting up the floats for it
+_INSTALMENT = 0.1  # of what a wait has cost so far is paid next, so that even a vast one takes few rounds
+_LEAST_EFFORT = 0.1  # times the cube of the order is expected of a search. So BLAS is limited at once from order 67
+_TURN = 0.005  # of a search's own effort so far. A shorter turn would mostly go into setting up the floats for it
 
 
 class Entry(NamedTuple):
@@ -43,14 +44,25 @@ def first_finding(entries: Sequence[Entry], budget: Budget) -> Search:
 
 
 def patiently(attempt: Callable[[], T], budget: Budget, effort: float = _FIRST_EFFORT) -> Generator[None, None, T]:
-    """Make a call that cannot pause part of a search: it starts again, with more effort, until it ends."""
+    """Make a call that cannot pause part of a search: it starts again, with more effort, until it ends.
+
+    If it stops short of its effort, it waits out the rest. It pays for that in parts, since a search for a remainder
+    runs within another search, which would lose its turns to one large payment.
+    """
     while True:
+        start = budget.effort
         try:
             with budget.turn(effort):
                 return attempt()
         except TurnOver:
-            effort *= _GROWTH
+            paid = budget.effort - start
         yield None
+        while paid < effort:
+            part = min(effort - paid, _FIRST_EFFORT + _INSTALMENT * paid)
+            budget.spend(part)
+            paid += part
+            yield None
+        effort *= _GROWTH
 
 
 def finished(steps: Generator[None, None, T]) -> T:
@@ -73,13 +85,14 @@ def fallible(name: str, search: Search, budget: Budget, order: int = 0) -> Searc
     from ...algebra.floats import one_thread
 
     mishaps: set[str] = set()
+    spent = 0.0
     while True:
+        start = budget.effort
         watched = np.errstate(all="call", under="ignore", call=lambda kind, flag: mishaps.add(kind))
         try:
-            with watched, one_thread(budget.effort + _LEAST_EFFORT * order**3):
-                ends = budget.effort * (1 + _TURN)
+            with watched, one_thread(start + _LEAST_EFFORT * order**3):
                 finding = next(search)
-                while finding is None and budget.effort < ends:
+                while finding is None and budget.effort < start + _TURN * spent:
                     budget.spend(1)  # even an idle round counts
                     finding = next(search)
         except StopIteration:
@@ -92,4 +105,5 @@ def fallible(name: str, search: Search, budget: Budget, order: int = 0) -> Searc
                 raise
             budget.report(name, "ended by the limits of floating point")
             return
+        spent += budget.effort - start
         yield finding
