@@ -22,7 +22,7 @@ _SAFE_DIGITS = 13  # sums of numbers within so many places are still known after
 _STANDS_APART = 1e20  # such a number is a bound, and takes part in no sum
 _SMALLEST_COEFFICIENT = 1e-12  # the least that HiGHS can be told to keep
 _SECTION = re.compile(r"(?mi)^(ROWS|COLUMNS|RHS|RANGES|BOUNDS|QUADOBJ|QMATRIX|QSECTION\b.*|ENDATA)\s*$")
-_SENSE = re.compile(r"(?mi)^(?:\s*OBJSENSE?\s|\*SENSE:)\s*(\S+)")  # the second is how PuLP states it
+_SENSE = re.compile(r"(?mi)^(?:[ \t]*OBJSENSE?\s|\*SENSE:)\s*(\S+)")  # the second is how PuLP states it
 _INDEXED_NAME = re.compile(r"(?<![\w.])[A-Za-z_][\w.]*(?:\[[\w.,]+\])+")  # as Gurobi writes, and HiGHS cannot read
 _TO_BRACES, _TO_BRACKETS = str.maketrans("[]", "{}"), str.maketrans("{}", "[]")
 
@@ -137,7 +137,7 @@ def _mps_maximizes(text: str) -> bool:
 def _require_plain_mps(text: str, sections: dict[str, list[list[str]]], names: list[str]) -> None:
     """HiGHS takes the first free row for the objective, and a misspelt name in a bound for a new variable."""
     free = [words[1] for words in sections.get("ROWS", []) if len(words) > 1 and words[0].upper() == "N"]
-    named = re.findall(r"(?mi)^\s*OBJNAME\s+(\S+)", text)
+    named = re.findall(r"(?mi)^[ \t]*OBJNAME\s+(\S+)", text)
     if named and named != free[:1]:
         raise ValueError(f"the objective is the row {brief(named[0])}: make that the first of type N")
     if len(free) > 1 and not named:
@@ -174,14 +174,8 @@ def arguments(data: bytes) -> dict[str, Any]:
     def ends(values: Iterable[float], absent: float) -> list[Any]:
         return [None if x == absent else numbers.exact(x) if isfinite(x) else x for x in values]
 
-    found: dict[str, Any] = {
-        "H": H,
-        "f": list(map(numbers.exact, lp.col_cost_)),
-        "A": [],
-        "b": [],
-        "Aeq": [],
-        "beq": [],
-    }
+    found: dict[str, Any] = {"H": H, "A": [], "b": [], "Aeq": [], "beq": []}
+    found["f"] = list(map(numbers.exact, lp.col_cost_))
     for row, low, high in zip(rows, ends(lp.row_lower_, -inf), ends(lp.row_upper_, inf)):
         if low is not None and low == high:
             found["Aeq"].append(row)
