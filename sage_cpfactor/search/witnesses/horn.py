@@ -78,7 +78,8 @@ def _suspects(C: Array, budget: Budget) -> Iterator[list[Sequence[int]]]:
         size = max(1, int(_CHEAP_BATCH / (n * len(near))))  # the other indices have about as many neighbours
         for start in range(0, len(a), size):
             cycles = _closed(edges, a[start : start + size], b, c[start : start + size], budget)
-            yield []
+            if not len(cycles):
+                yield []
             for first in range(0, len(cycles), _COSTLY_BATCH):
                 yield _indefinite(C, cycles[first : first + _COSTLY_BATCH], budget).tolist()
         yield []
