@@ -136,6 +136,12 @@ def pairs(n: int) -> tuple[tuple[int, int], ...]:
     return tuple((i, j) for i in range(n) for j in range(i, n))
 
 
+@cache
+def multiplicities(n: int) -> tuple[int, ...]:
+    """For each coordinate, how many entries of the matrix it stands for."""
+    return tuple(1 if i == j else 2 for i, j in pairs(n))
+
+
 def coordinates(A: Matrix) -> list[Scalar]:
     """The entries a_ij with i <= j, by rows."""
     return [A[place] for place in pairs(A.nrows())]
@@ -157,7 +163,7 @@ def from_coordinates(entries: Sequence[Any]) -> Rows:
 
 def functional(B: Matrix) -> list[Scalar]:
     """The linear form X -> <B,X>, on the coordinates of X."""
-    return [B[i, j] * (1 if i == j else 2) for i, j in pairs(B.nrows())]
+    return list(map(mul, coordinates(B), multiplicities(B.nrows())))
 
 
 def from_functional(form: Sequence[int]) -> Rows:

@@ -112,7 +112,7 @@ class _Factors:
     def _with_fewer(self, X: Array, count: int, noise: float) -> Array:
         """So many columns that are short, or are like another, go into the one that they are most like."""
         width, lengths, X = X.shape[1], np.linalg.norm(X, axis=0), X.copy()
-        self._budget.spend(effort.arrays(width**2, passes=20) + count * effort.arrays(width**2, passes=2))
+        self._budget.spend(effort.arrays(width**2, passes=20 + 2 * count))  # each merger takes two more
         cosines = (X / lengths).T @ (X / lengths)
         np.fill_diagonal(cosines, -1)
         loss = lengths**2 * (1 + _LEAST_LOSS - cosines.max(axis=0) ** 2)

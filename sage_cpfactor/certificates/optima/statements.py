@@ -10,7 +10,17 @@ from ..._sage import QQ, ZZ, Scalar, Vector
 from ...algebra.matrices import from_coordinates
 from ...checks.conic import DUAL
 from ...checks.optimum import Program, is_finite
-from ...display import approximately, brief, latex_array, latex_columns, latex_greek, latex_number, latex_width, plural
+from ...display import (
+    approximately,
+    brief,
+    four_digits,
+    latex_array,
+    latex_columns,
+    latex_greek,
+    latex_number,
+    latex_width,
+    plural,
+)
 from ..typesetting import listing
 
 LATEX_OPENING = "Consider the program"
@@ -146,7 +156,7 @@ def _in_cone(found: Any, whole: bool) -> tuple[list[str], list[str]]:
     if found._cone() is None:
         return [], []
     cone, cells = found._cone().cone, _matrix(found, _EXACT) if whole else _small_matrix(found, _BRIEF)
-    if whole or 0 < len(cells) < len(_nested(cells)) < _LINE / 2:
+    if whole or (cells and len(_nested(cells)) < _LINE / 2):
         return [f"{_nested(cells)} {cone}"], []
     widths = [max(map(len, column)) for column in cells]
     if not cells or sum(widths) + 2 * len(widths) > _LINE:
@@ -154,12 +164,16 @@ def _in_cone(found: Any, whole: bool) -> tuple[list[str], list[str]]:
     return [f"the matrix below {cone}"], [f"[{'  '.join(map(str.rjust, row, widths))}]" for row in cells]
 
 
+def _fitting_array(found: Any, notation: Notation) -> str | None:
+    cells = _small_matrix(found, notation)
+    return latex_array(cells) if cells and sum(latex_columns(cells)) + len(cells) < _LATEX_MATRIX else None
+
+
 def _latex_in_cone(found: Any, notation: Notation) -> list[str]:
     if found._cone() is None:
         return []
-    cells = _small_matrix(found, notation)
-    if cells and sum(latex_columns(cells)) + len(cells) < _LATEX_MATRIX:
-        return [rf"{latex_array(cells)} \text{{ {found._cone().cone}}}"]
+    if array := _fitting_array(found, notation):
+        return [rf"{array} \text{{ {found._cone().cone}}}"]
     return [rf"\text{{{_by_order(found)}}}"]
 
 
@@ -180,6 +194,11 @@ def verdict(found: Any) -> str:
     if lower != upper:
         return "bounded" if is_finite(lower) and is_finite(upper) else "partly bounded"
     return "optimal" if is_finite(lower) else "infeasible"
+
+
+def bounds_so_far(lower: Scalar, upper: Scalar) -> str:
+    """For a report of progress."""
+    return "between {} and {}".format(*(four_digits(x) if is_finite(x) else x for x in (lower, upper)))
 
 
 def _claim(found: Any, number: Callable[[Scalar], str]) -> str:
@@ -305,10 +324,10 @@ def paragraph(found: Any) -> str:
 
 
 def _matrix_paragraph(found: Any, notation: Notation) -> str:
-    cells, cone = _matrix(found, notation), found._cone().cone
-    if len(cells) <= _SHOWN_ORDER and sum(latex_columns(cells)) + len(cells) < _LATEX_MATRIX:
-        return f"\\noindent where this matrix must be {cone}:\n\\[ {latex_array(cells)} \\]\n"
-    rows = [f"({', '.join(row)})" for row in cells]
+    cone = found._cone().cone
+    if array := _fitting_array(found, notation):
+        return f"\\noindent where this matrix must be {cone}:\n\\[ {array} \\]\n"
+    rows = [f"({', '.join(row)})" for row in _matrix(found, notation)]
     return f"\\noindent where the matrix with these rows must be {cone}:\n{listing(rows)}"
 
 

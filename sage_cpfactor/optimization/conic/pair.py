@@ -8,6 +8,7 @@ S holds the upper triangle of a matrix, and then some numbers that must be nonne
 
 from collections.abc import Container, Sequence
 from itertools import islice
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,18 @@ from ..._sage import QQ, Matrix, Scalar, Vector, vector
 from ...algebra.embeddings import common_field
 from ...algebra.floats import Array
 from ...algebra.linear import solve
-from ...algebra.matrices import Point, cleared, from_coordinates, from_rows, functional, pairs, spread, zeros
+from ...algebra.matrices import (
+    Point,
+    cleared,
+    from_coordinates,
+    from_rows,
+    functional,
+    multiplicities,
+    pairs,
+    rank_one_coordinates,
+    spread,
+    zeros,
+)
 from ...checks.copositivity import Step
 from ...checks.factorization import weighted_sum
 from ...runtime import effort
@@ -106,8 +118,8 @@ class Pair(NamedTuple):
     def values(self, rows: Matrix, vectors: Sequence[Point], numbers: Sequence[int], budget: Budget) -> Matrix:
         """The ``rows`` are slacks. Row k of the result has their values at vector k; the numbers come after those."""
         budget.spend(effort.fractions((len(vectors) + rows.nrows()) * len(self.C)))
-        places = [(i, j, 1 if i == j else 2) for i, j in pairs(self.order)]
-        forms = from_rows([[v[i] * v[j] * times for i, j, times in places] for v in vectors], QQ, self.entries)
+        times = multiplicities(self.order)
+        forms = from_rows([list(map(mul, rank_one_coordinates(v), times)) for v in vectors], QQ, self.entries)
         columns = rows.transpose()
         return (forms * columns[: self.entries]).stack(columns.matrix_from_rows([self.entries + k for k in numbers]))
 

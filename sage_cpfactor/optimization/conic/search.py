@@ -8,6 +8,7 @@ from ..._sage import QQ, Infinity, Scalar, vector
 from ...algebra.floats import one_thread
 from ...algebra.matrices import from_rows
 from ...certificates.optima.conic import ConicOptimum
+from ...certificates.optima.statements import bounds_so_far
 from ...checks import conic
 from ...checks.conic import COPOSITIVE, ConicProgram, Dual, Evidence
 from ...checks.optimum import is_finite
@@ -51,8 +52,7 @@ class Best:
             if flaw := conic.flaw(self._program, new, self._budget):
                 raise InvalidCertificate(flaw)
             self.evidence = joined
-            ends = (four_digits(x) if is_finite(x) else x for x in (lower, upper))
-            self._budget.report("optimum", "between {} and {}".format(*ends))
+            self._budget.report("optimum", bounds_so_far(lower, upper))
 
     def is_within(self, gap: Scalar) -> bool:
         return bool(self._gap() <= gap)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._sage import QQ, Infinity, Matrix, Vector, vector
-from ...algebra.matrices import from_rows, pairs, zeros
+from ...algebra.matrices import from_rows, multiplicities, zeros
 from ...checks.conic import ConicProgram, Dual, Evidence, Feasible, Reason
 from ...runtime.budget import Budget
 from ...search.core.shrink import few_terms
@@ -105,7 +105,7 @@ class OverCompletelyPositive(Translation):
 
     def __init__(self, program: ConicProgram, Z: Matrix, budget: Budget) -> None:
         super().__init__(program, Z, budget)
-        forms = rescaled([], self.data, [1 if i == j else 2 for i, j in pairs(self.order)])
+        forms = rescaled([], self.data, multiplicities(self.order))
         moves, self._start = forms[:-1], forms.row(-1)
         self._reading = dual_rows(moves, budget)  # takes X less the start to a y that gives it
         P, C = kernel(moves, budget), self.costs[:-1] * self._reading

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._sage import QQ, Infinity, Scalar, Vector
+from ..._sage import Infinity, Scalar, Vector
+from ...certificates.optima.statements import bounds_so_far
 from ...checks.optimum import Bound, Program
 from ...copositive.programs import exact_effort, room_within, shortened
-from ...display import four_digits
 from ...runtime.budget import Budget
 from ..rationals import FLOAT_FAILURES
 from .cuts import Spread
@@ -43,8 +43,7 @@ class Best:
         if minima.value < self.value:
             self.point, self.value = minima.best * minima.slacks.Z, minima.value
         proved = self.loose.value if self.loose else -self._sign * Infinity
-        ends = [four_digits(x) if x in QQ else x for x in sorted([self._sign * self.value, proved])]
-        self._budget.report("optimum", "between {} and {}".format(*ends))
+        self._budget.report("optimum", bounds_so_far(*sorted([self._sign * self.value, proved])))
 
     def room(self) -> Scalar:
         return room_within(self.gap, self.value)

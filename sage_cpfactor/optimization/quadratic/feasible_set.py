@@ -142,6 +142,10 @@ class Slacks:
     def coordinates(self, z: Vector) -> Vector:
         return self._basic_rows * z
 
+    def tight(self, y: Vector) -> list[int]:
+        """The places of the slacks that are zero at y."""
+        return [i for i, s in enumerate(self.T * y) if not s]
+
     def scaled(self, y: Vector) -> Array:
         """The slacks of y as floats, with the mean 1."""
         s = [x / power for x, power in zip((self.T * y).list(), self.powers)]

@@ -162,7 +162,7 @@ class Minima:
     def _shortened(self, ray: Vector) -> Vector:
         """A short direction of the same face along which the curvature is negative too, as it is near this one."""
         T, budget = self.slacks.T, self._budget
-        tight = T.matrix_from_rows([i for i, s in enumerate(T * ray) if not s])
+        tight = T.matrix_from_rows(self.slacks.tight(ray))
         basis = kernel(tight.stack(self.slacks.e), budget)
         roundings = integer_approximations(combinations(basis, ray.row(), budget).list())
         nearby = (vector(QQ, x) * basis for x in budget.metered(roundings, effort.fractions(T.nrows() * T.ncols())))
@@ -192,7 +192,7 @@ class Minima:
             if curvature > 0 or any(y == known.y for known in self.zeros):
                 return
             form = self.above(self.value if value is None else value)
-            tight = [i for i, s in enumerate(T * y) if not s]
+            tight = self.slacks.tight(y)
             forms = T.matrix_from_rows(tight).augment(vector(QQ, len(tight)))
             found = minimize(form * y, forms, forms[:0], self._budget)
             if found.status == OPTIMAL:

@@ -69,7 +69,7 @@ class Proving:
     def _rough_multipliers(self) -> Vector:
         """Those of the best point, as floats fit them."""
         minima, slacks = self._minima, self._slacks
-        tight = [i for i, s in enumerate(slacks.T * minima.best) if not s]
+        tight = slacks.tight(minima.best)
         gradient = floats((minima.above(minima.value) * minima.best).pairwise_product(slacks.centre) / minima.scale)
         mu = vector(QQ, slacks.m)
         with suppress(*FLOAT_FAILURES):
