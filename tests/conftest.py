@@ -7,6 +7,11 @@ def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail if a test is skipped, as for a missing program")
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Bytes never name a test: packed files hold the time, and parallel workers must all collect the same names."""
+    return argname if isinstance(val, bytes) else None
+
+
 def pytest_sessionfinish(session):
     if not session.config.getoption("--no-skips") or hasattr(session.config, "workerinput"):
         return
