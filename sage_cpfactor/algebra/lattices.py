@@ -1,7 +1,8 @@
 """Bases of integer lattices, by FLINT's Hermite form and fplll. PARI is avoided: it crashes outside the main thread."""
 
 from collections.abc import Iterator, Sequence
-from math import isqrt
+
+from gmpy2 import isqrt, mpz
 
 from .._sage import QQ, ZZ, Matrix
 from ..runtime.budget import Budget
@@ -51,7 +52,7 @@ def reduction(rows: Forms, budget: Budget) -> Matrix:
 def gram_reduction(G: Rows, budget: Budget) -> Matrix:
     """A unimodular U for which U G U^T is nearly LLL-reduced, from a rounded Cholesky factor of G."""
     r = len(G)
-    table, columns = first_table(G), []
+    table, columns = first_table([list(map(mpz, row)) for row in G]), []
     for k in range(r):
         columns.append((table.columns[k], table.determinant, table.columns[k][k]))
         table = pivot(table, k, range(k + 1, r), budget.spend)
@@ -62,7 +63,7 @@ def gram_reduction(G: Rows, budget: Budget) -> Matrix:
         guard = bits + 2 * max(sizes) + 64
         root = isqrt((before * after) << (2 * guard))
         for i in range(k, r):
-            factor[i][k] = (column[i] << (bits + guard)) // root
+            factor[i][k] = int((column[i] << (bits + guard)) // root)
     return reduction(factor, budget)
 
 

@@ -20,7 +20,8 @@ from ..core.finding import Terms
 from ..core.schedule import patiently
 from . import remainder
 
-_NEARLY_SINGULAR = 1e-7  # with a least eigenvalue below this, the room for rounding would be lost in the floats' error
+# Times the order. With a least eigenvalue below that, the room for rounding would be lost in the floats' error.
+_NEARLY_SINGULAR = 1e-12
 FLOAT_ERROR = remainder.LEEWAY / 2  # the share of eps by which floats may miss. The other half is for their rounding
 _SCALES = (-2000, 99)  # binary exponents. Below the first a float is zero anyway, and the second averts an overflow
 _LONGEST_AXIS = 2**32  # products of two such entries would leave floats no digits to compare
@@ -35,7 +36,7 @@ class Face:
     def __init__(self, block: Block, budget: Budget) -> None:
         self._budget, self.G, self.scaling, self._joined = budget, block.Q, block.scaling, block.joined
         self.L: Rows | None = None
-        if block.is_positive and block.smallest_eigenvalue < _NEARLY_SINGULAR:
+        if block.is_positive and block.smallest_eigenvalue < _NEARLY_SINGULAR * block.n:
             self.L, self.G = block.lattice
             self.scaling = UnitDiagonal(self.G, budget)
             self._joined = np.ones((len(self.G),) * 2, dtype=bool)

@@ -6,6 +6,8 @@ import pytest
 from searches import assert_needs, check, shifted, with_zeros
 
 from sage_cpfactor import examples, is_completely_positive
+from sage_cpfactor._sage import matrix
+from sage_cpfactor.search.core.block import Block
 from sage_cpfactor.search.rounding import interior
 
 TINY = Fraction(1, 10**30)
@@ -28,6 +30,14 @@ def test_a_matrix_that_it_alone_settles():
 )
 def test_interior_rounding_alone(A):
     check(A, True, "interior", "interior")
+
+
+@pytest.mark.parametrize("digits", [7, 8, 9, 10])
+def test_a_nearly_singular_matrix_needs_no_lattice_while_floats_see_its_room(monkeypatch, digits):
+    monkeypatch.delattr(Block, "lattice")
+    rng = random.Random(digits)
+    A = matrix(oracles.gram([[rng.randint(1, 999) for _ in range(24)] for _ in range(12)]))
+    check(A + A[0, 0] / 10**digits, True, "interior", "interior")
 
 
 def test_a_matrix_with_zeros_that_it_alone_settles():
