@@ -102,6 +102,13 @@ def test_simple_rationals_give_equal_bounds_and_a_short_factorization():
     assert found.bounds() == (12, 12) and list(map(tuple, found.factorization().vectors())) == [(2, 1)]
 
 
+@pytest.mark.parametrize("A", [examples.ten_days(), examples.random_hildebrand_face()])
+def test_a_simple_optimum_is_exact_though_its_vectors_are_long(A):
+    assert_finds(certified_minimum(t, completely_positive=A + t + QQ("3/7"), gap=0), QQ("-3/7"), gap=0)
+    assert_finds(certified_minimum(t, completely_positive=A + t, nonnegative=[-t]), 0)
+    assert certified_minimum(0, completely_positive=A).factorization().matrix() == A
+
+
 @pytest.mark.parametrize(
     ("solve", "f", "M", "value"),
     [

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..._sage import QQ, Matrix, Vector, vector
-from ...algebra.matrices import cleared, evaluate, from_rows, integer_direction, multiplicities, pairs, spread
+from ...algebra.matrices import cleared, evaluate, from_rows, integer_direction, pairs, spread
 from ...copositive.violation import holds, minimal_zeros
 from ...runtime import effort
 from ...runtime.budget import Budget
@@ -119,8 +119,6 @@ def _solutions(pair: Pair, equations: Matrix, budget: Budget) -> tuple[dict[int,
     fixed = {k: side for k, side, row in zip(pivots, sides, moving.rows()) if not row}
 
     def solution(values: Vector) -> Matrix:
-        form = spread([*values, *(sides - moving * values)], free + pivots, size)
-        halved = [x / times for x, times in zip(form, multiplicities(pair.order))]
-        return pair.plain_matrix(vector(QQ, halved))
+        return pair.matrix_of_form(spread([*values, *(sides - moving * values)], free + pivots, size))
 
     return fixed, list(map(solution, samples(len(free))))

@@ -14,8 +14,9 @@ from .confining import Confined, exposing
 from .pair import Pair, Slack, Sum
 from .path import LENIENCY, Path
 from .restricting import Forced, Restricted, Tangents, affine_basis, fixed_zeros, forced, tilts
-from .slacks import inner_slack, simple_slack
-from .sums import Spanning, simple_sum
+from .simple import simple_slack, simple_sum
+from .slacks import inner_slack
+from .sums import Spanning
 
 _SHRINKING = 10  # each stage divides the barrier parameter by this
 _STAGES = 16  # that is down to where floats end

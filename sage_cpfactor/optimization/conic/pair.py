@@ -98,6 +98,10 @@ class Pair(NamedTuple):
     def plain_matrix(self, S: Vector) -> Matrix:
         return from_rows(from_coordinates(S.list()[: self.entries]))
 
+    def matrix_of_form(self, X: Vector) -> Matrix:
+        """The form counts each entry off the diagonal twice."""
+        return self.plain_matrix(vector(QQ, [x / times for x, times in zip(X, multiplicities(self.order))]))
+
     def matrix(self, S: Vector) -> Matrix:
         """Where indices are apart it is so large that the least values, if negative, are on sets without such two."""
         M = self.plain_matrix(S)

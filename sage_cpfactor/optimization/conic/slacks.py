@@ -1,7 +1,6 @@
 """From a point of the central path to an exact y with short numbers, whose slack is proved copositive."""
 
 import math
-from fractions import Fraction
 
 import numpy as np
 
@@ -17,7 +16,6 @@ from .path import NOISE, Path
 DIGITS = 17  # beyond which a float has no more to give
 
 _FEWEST_DIGITS = -2  # a variable that hardly matters may be rounded to a hundred times its unit
-_DENOMINATORS = (1, 12, 120, 2000)  # the largest ones of simple rationals, in turn
 _REFUTATIONS = 30  # how often a proof may fail at one centre, each time with a vector that descent had missed
 
 
@@ -34,17 +32,6 @@ def proved(pair: Pair, y: Vector, budget: Budget) -> Slack | Point | None:
         return None
     found = steps_or_vector(pair.matrix(S), 0, budget)
     return Slack(y, found) if isinstance(found, list) else found
-
-
-def simple_slack(path: Path, budget: Budget) -> Slack | None:
-    """One in simple rationals that is at least as good as the centre. It may be optimal."""
-    y = path.y()
-    for denominator in _DENOMINATORS:
-        near = vector(QQ, [Fraction(x).limit_denominator(denominator).as_integer_ratio() for x in y])
-        if path.g @ (floats(near) - y) <= 0 and _seems_feasible(path, near, 0):
-            found = proved(path.pair, near, budget)
-            return found if isinstance(found, Slack) else None
-    return None
 
 
 def inner_slack(path: Path, room: float, budget: Budget) -> Slack | None:
@@ -73,12 +60,12 @@ def _inner_point(path: Path, room: float) -> Vector | None:
     units = path.unit / np.abs(path.P).max(axis=1, initial=0)
     for digits in range(_FEWEST_DIGITS, DIGITS):
         near = vector(QQ, [decimal(x, unit / 10.0**digits) for x, unit in zip(y, units)])
-        if path.g @ (floats(near) - y) <= room / 2 and _seems_feasible(path, near, floor):
+        if path.g @ (floats(near) - y) <= room / 2 and seems_feasible(path, near, floor):
             return near
     return None
 
 
-def _seems_feasible(path: Path, y: Vector, floor: Array) -> bool:
+def seems_feasible(path: Path, y: Vector, floor: Array) -> bool:
     """Whether the slacks of the pool are at least the ``floor``, and descent finds no violation."""
     moves = floats(y)
     S = path.C + moves @ path.P

@@ -8,19 +8,15 @@ import scipy.linalg
 from ..._sage import QQ, Scalar, vector
 from ...algebra import highs, linear_programs
 from ...algebra.floats import Array
-from ...algebra.matrices import Point, primitive
+from ...algebra.matrices import Point
 from ...runtime import effort
 from ...runtime.budget import Budget
-from ...search.core.merging import merged_columns
 from ..rationals import floats, independent
 from .pair import Pair, Sum, combination
 from .path import Path, forms
 from .slacks import DIGITS, decimal
 
 _FINER = 10  # each weight is rounded so much more finely than their sum must be, as their errors add up
-_SIMPLE_ENTRY = 30  # the largest entry of a simple vector
-_CLUSTER = 0.02  # vectors of the pool within this angle stand for one
-_NEAR = 0.002  # how far the entries of a simple vector may be from those of such a cluster, as a part of the largest
 
 
 class Spanning:
@@ -41,11 +37,11 @@ class Spanning:
         simple = pair.simple_vectors()
         points = np.array(simple, dtype=float).reshape(len(simple), pair.order)
         budget.spend(4 * effort.product(len(rough), len(simple), len(simple)))
-        images = _images(self._floats, points, pair).T
+        images = images_of(self._floats, points, pair).T
         order = scipy.linalg.qr(images, mode="r", pivoting=True)[1].tolist() if images.size else []
         chosen = sorted(order[: len(rough)])
         self._basis = images[:, chosen]
-        self._vectors, self._numbers = _named(chosen, simple)
+        self._vectors, self._numbers = named(chosen, simple)
         self._exact_basis = pair.values(self._rows, self._vectors, self._numbers, budget)
 
         # The way back from a pair with zeros takes a little weight from the unit vectors.
@@ -55,7 +51,7 @@ class Spanning:
         """An X with few terms that is about as good as the centre."""
         pair, m = self._pair, len(self._pair.g)
         vectors = np.array(path.vectors, dtype=float).reshape(len(path.vectors), pair.order)
-        images, target = _images(self._floats, vectors, pair), path.g / self._sizes[:m]
+        images, target = images_of(self._floats, vectors, pair), path.g / self._sizes[:m]
         of_numbers, of_points = np.split(path.weights(), [pair.numbers])
         w = np.append(of_points / vectors.sum(axis=1) ** 2, of_numbers)
 
@@ -69,7 +65,7 @@ class Spanning:
         others = sorted(set(np.flatnonzero(w > 0).tolist()) - set(basis))
         shown = (w @ images)[m:]
         for weights, values in self._roundings(images[others], w[others], target, shown, reserve[basis]):
-            known = pair.sum(*_named(others, path.vectors), weights)
+            known = pair.sum(*named(others, path.vectors), weights)
             error = vector(QQ, [*pair.g, *values]) - self._rows * known.form(pair.order, self._budget)
             rest = combination(self._exact_basis, error, self._budget)
             if rest is not None and all(x >= 0 for x in rest):
@@ -113,50 +109,11 @@ class Spanning:
                 yield weights, values
 
 
-def simple_sum(path: Path, budget: Budget) -> Sum | None:
-    """The best X on simple vectors, if floats see one that is as good as the centre. It may be optimal."""
-    pair, vectors = path.pair, _simple_vectors(path, budget)
-    data = np.vstack([path.P, path.C])
-    sizes = np.abs(data).max(axis=1, initial=0)
-    sizes[sizes == 0] = 1
-    images = _images(data / sizes[:, None], np.array(vectors, dtype=float).reshape(len(vectors), pair.order), pair)
-    target = path.g / sizes[:-1]
-    scale = np.abs(target).max(initial=0) or 1
-
-    program = highs.Program(target / scale)
-    program.add_dense(images[:, :-1], images[:, -1])
-    found = program.solve(budget)
-    if found.status != linear_programs.OPTIMAL:
-        return None
-    value = found.primal @ images[:, -1] * sizes[-1] * scale
-    if value + path.g @ path.y() > path.gap():
-        return None
-
-    chosen, numbers = _named(sorted(found.columns), vectors)
-    weights = combination(pair.values(pair.P, chosen, numbers, budget), pair.g, budget)
-    if weights is None or any(x < 0 for x in weights):
-        return None
-    return pair.sum(chosen, numbers, weights.list())
-
-
-def _simple_vectors(path: Path, budget: Budget) -> list[Point]:
-    """Those of the pool, and those near the weighted mean of a cluster of its vectors."""
-    vectors = [v for v in path.vectors if max(v) <= _SIMPLE_ENTRY]
-    weights = path.weights()[path.pair.numbers :]
-    if weights.size:
-        factor = path.points.T * np.sqrt(weights / weights.max())
-        for x in merged_columns(factor, _CLUSTER, budget).T:
-            multiples = np.outer(np.arange(1, _SIMPLE_ENTRY + 1), x / x.max())
-            errors = np.abs(multiples - np.rint(multiples)).max(axis=1) / multiples.max(axis=1)
-            vectors += [primitive(v) for v in np.rint(multiples[errors < _NEAR][:1])]
-    return [v for v in dict.fromkeys(vectors) if path.pair.allows(v)]
-
-
-def _images(slacks: Array, vectors: Array, pair: Pair) -> Array:
+def images_of(slacks: Array, vectors: Array, pair: Pair) -> Array:
     """As ``Pair.values``, in floats and with all the numbers."""
     return np.vstack([forms(vectors) @ slacks[:, : pair.entries].T, slacks[:, pair.entries :].T])
 
 
-def _named(places: list[int], vectors: list[Point]) -> tuple[list[Point], list[int]]:
+def named(places: list[int], vectors: list[Point]) -> tuple[list[Point], list[int]]:
     """The vectors and the numbers that stand at these places, in a list that has the vectors first."""
     return [vectors[k] for k in places if k < len(vectors)], [k - len(vectors) for k in places if k >= len(vectors)]
