@@ -5,6 +5,7 @@ from math import inf
 
 import conic_programs
 import mutations
+import numpy as np
 import oracles
 import pytest
 
@@ -20,6 +21,7 @@ from sage_cpfactor import (
     load_certificate,
 )
 from sage_cpfactor._sage import AA, QQ, Infinity, latex, matrix
+from sage_cpfactor.optimization.conic import search
 
 t = QQ["t"].gen()
 x, y = QQ["x, y"].gens()
@@ -95,6 +97,48 @@ def test_the_standard_form_has_an_exact_solution_of_each_program():
 def test_programs_that_can_be_solved_by_hand(f, arguments, value):
     assert_finds(certified_minimum(f, **arguments), value)
     assert_finds(certified_maximum(-f, **arguments), -value)
+
+
+@pytest.mark.parametrize("scale", [1, 10**15])
+def test_a_ray_is_found_whatever_the_size_of_the_data(scale):
+    assert_finds(certified_maximum(t, copositive=scale * (1 + t) * examples.interior()), inf)
+
+
+@pytest.fixture
+def only_the_relaxation(monkeypatch):
+    monkeypatch.delattr(search, "OverCompletelyPositive")
+
+
+def test_the_least_shift_of_a_dense_matrix_is_its_least_eigenvalue(only_the_relaxation):
+    A = examples.random_interior(20)
+    found = certified_maximum(t, completely_positive=A - t)
+    lower, upper = found.bounds()
+    assert 0 < upper - lower <= 1e-6 * upper and mutations.accepted(found._document())
+    assert float(lower) < np.linalg.eigvalsh(np.array(A.rows(), float))[0] < float(upper)
+
+
+def test_the_relaxation_settles_every_kind_of_outcome(only_the_relaxation):
+    n = 12
+    ones, M = matrix(n, n, lambda i, j: 1), examples.random_interior(n).change_ring(x.parent())
+    M[0, 1] = M[1, 0] = x
+    M[2, 3] = M[3, 2] = y
+    for f, arguments, value in [
+        (t, {"completely_positive": ones + 3 + t}, -3),
+        (t, {"completely_positive": t * ones + 9}, 0),
+        (0, {"completely_positive": M}, 0),
+        (x, {"completely_positive": M, "nonnegative": [y - M[2, 2] - M[3, 3]]}, inf),
+        (-t, {"completely_positive": (1 + t) * examples.random_interior(n)}, -inf),
+    ]:
+        found = certified_minimum(f, **arguments)
+        assert conic_programs.holds(found.bounds(), value) and len(set(found.bounds())) == 1
+        assert mutations.accepted(found._document())
+
+
+def test_a_loose_relaxation_gives_way_to_the_exact_pair():
+    A = examples.not_cp().block_sum(examples.interior() + 1)
+    lower, upper = certified_minimum(t, completely_positive=A + t).bounds()
+    low, high = certified_minimum(t, completely_positive=examples.not_cp() + t).bounds()
+    assert 0 < max(lower, low) <= min(upper, high)
 
 
 def test_simple_rationals_give_equal_bounds_and_a_short_factorization():

@@ -14,8 +14,8 @@ from .confining import Confined, exposing
 from .pair import Pair, Slack, Sum
 from .path import LENIENCY, Path
 from .restricting import Forced, Restricted, Tangents, affine_basis, fixed_zeros, forced, tilts
-from .simple import simple_slack, simple_sum
-from .slacks import inner_slack
+from .simple import simple_slack, simple_sum, sum_on_kernel
+from .slacks import TooLoose, inner_slack
 from .sums import Spanning
 
 _SHRINKING = 10  # each stage divides the barrier parameter by this
@@ -36,6 +36,8 @@ class Goal(NamedTuple):
 
 def findings(pair: Pair, goal: Goal, budget: Budget) -> Iterator[Slack | Sum]:
     """They end when floats can do no more, or when one of the programs seems to be infeasible."""
+    if pair.is_relaxed:  # its faces are not those of the copositive cone
+        return _with_independent_rows(pair, goal, budget)
     if goal.sums and not pair.zeros and (D := exposing(pair, budget)) is not None:
         return _by_way_of(Confined(pair, D, budget, goal.inside), goal._replace(inside=True), budget)
     if goal.slacks:
@@ -57,7 +59,7 @@ def _with_independent_rows(pair: Pair, goal: Goal, budget: Budget) -> Iterator[S
     if len(rows) < m and len(independent(pair.P.augment(pair.g), budget)) > len(rows):
         return  # the equations for X contradict each other
     smaller = pair._replace(P=pair.P.matrix_from_rows(rows), g=vector(QQ, [pair.g[i] for i in rows]))
-    with suppress(*FLOAT_FAILURES, FloatingPointError):
+    with suppress(*FLOAT_FAILURES, FloatingPointError, TooLoose):
         for found in _along_the_path(smaller, goal, budget):
             if isinstance(found, Slack):
                 found = found._replace(y=vector(QQ, spread(found.y, rows, m)))
@@ -102,12 +104,14 @@ def _simple(path: Path, reach: float, budget: Budget) -> list[Slack | Sum]:
         return [S, X]
     if S and (partner := _sum_orthogonal_to(S, pair, reach, budget)):
         return [S, partner]
-    if X and (other := _slack_orthogonal_to(X, pair, reach, budget)):
+    if X and not pair.is_relaxed and (other := _slack_orthogonal_to(X, pair, reach, budget)):
         return [other, X]
     return [found for found in (S, X) if found]
 
 
 def _sum_orthogonal_to(S: Slack, pair: Pair, reach: float, budget: Budget) -> Sum | None:
+    if pair.is_relaxed:
+        return sum_on_kernel(S, pair, budget)
     face = Confined(pair, pair.slack(S.y), budget)
     found = any_sum(face.pair, reach, budget)
     return found and face.sum(found)
@@ -149,5 +153,6 @@ def slack_ray(pair: Pair, reach: float, budget: Budget) -> Slack | None:
     """A y with yP copositive and g y < 0. Then there is no X."""
     if not pair.g:
         return None
-    falling = from_rows([[*(-pair.g / max(map(abs, pair.g))), -1]])
+    size = max(map(abs, pair.P.list())) or 1  # the path needs this number to be about as large as the others
+    falling = size * from_rows([[*(-pair.g / max(map(abs, pair.g))), -1]])
     return any_slack(pair._replace(C=0 * pair.C).with_numbers(falling), reach, budget)

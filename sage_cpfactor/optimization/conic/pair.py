@@ -29,7 +29,7 @@ from ...algebra.matrices import (
     spread,
     zeros,
 )
-from ...checks.copositivity import Step
+from ...checks.conic import Reason
 from ...checks.factorization import weighted_sum
 from ...runtime import effort
 from ...runtime.budget import Budget
@@ -40,10 +40,10 @@ _SAMPLE_RANGE = 1000  # of their coefficients, which makes an exception to that 
 
 
 class Slack(NamedTuple):
-    """A solution y, with the steps that prove its matrix copositive."""
+    """A solution y, with the steps that prove its matrix copositive; or in a relaxed pair, with its terms."""
 
     y: Vector
-    steps: list[Step]
+    reason: Reason
 
 
 class Sum(NamedTuple):
@@ -73,6 +73,7 @@ class Pair(NamedTuple):
     apart: Array  # which two indices no vector of X may hold together. There P and C are zero, and S may be anything
     shown: Matrix  # linear functions of X that the user will see, and that should have short values
     zeros: tuple[Point, ...] = ()  # vectors at which all slacks vanish, and whose consequences are among the numbers
+    is_relaxed: bool = False  # then the vectors of X may have any signs, and so the slack must be semidefinite
 
     @property
     def order(self) -> int:
@@ -117,7 +118,8 @@ class Pair(NamedTuple):
     def allows(self, v: Point) -> bool:
         """Whether this may be a vector of X."""
         support = [i for i, x in enumerate(v) if x]
-        return bool(support) and min(v) >= 0 and not self.apart[np.ix_(support, support)].any()
+        has_its_signs = self.is_relaxed or min(v) >= 0
+        return bool(support) and has_its_signs and not self.apart[np.ix_(support, support)].any()
 
     def values(self, rows: Matrix, vectors: Sequence[Point], numbers: Sequence[int], budget: Budget) -> Matrix:
         """The ``rows`` are slacks. Row k of the result has their values at vector k; the numbers come after those."""

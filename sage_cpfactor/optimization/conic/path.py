@@ -107,7 +107,7 @@ class Path:
         if not new:
             return False
         points = np.array([direction(v) for v in new])
-        points /= points.sum(axis=1, keepdims=True)
+        points /= np.abs(points).sum(axis=1, keepdims=True)
         self._budget.spend(effort.product(len(new), *self._slacks.shape))
         rows = forms(points) @ self._slacks[: self.pair.entries]
         rows[:, -2] = 1  # the coefficient of t
@@ -136,6 +136,7 @@ class Path:
 
     def _go_to_centre(self, leniency: float) -> None:
         self._thin()
+        leniency = 0 if self.pair.is_relaxed else leniency  # eigenvectors are cheap
         for _ in range(_ROUNDS):
             self._newton()
             harmless = leniency * (self.s @ self.w) / (self.w[self._first_vector :].sum() or 1)
@@ -180,17 +181,28 @@ class Path:
         self.vectors = [v for v, stays in zip(self.vectors, kept[self._first_vector :]) if stays]
 
     def violations(self, S: Array, ease: float = 0) -> list[Point]:
-        """Short integer vectors near some local minima on the simplex at which this slack is below ``-ease``."""
+        """Short integer vectors near some points of size 1 at which this slack is below ``-ease``."""
         n, size = self.pair.order, np.abs(S[: self.pair.entries]).max(initial=0)
         if not size > 0:
             return []
         B = np.zeros((n, n))
         B[self._upper] = B.T[self._upper] = S[: self.pair.entries] / size
         B[self.pair.apart] = _BARRED
+        below = self._eigenvectors_below if self.pair.is_relaxed else self._minima_below
+        return below(B, -ease / size - NOISE)
+
+    def _eigenvectors_below(self, B: Array, level: float) -> list[Point]:
+        self._budget.spend(effort.eigenvalues(len(B)))
+        points = (x / np.abs(x).sum() for x in np.linalg.eigh(B)[1].T[:_ENOUGH])
+        return [_on_grid(B, x, value) for x in points if (value := x @ B @ x) < level]
+
+    def _minima_below(self, B: Array, level: float) -> list[Point]:
+        """Local ones on the simplex."""
+        n = len(B)
         heaviest = np.argsort(-self.w[self._first_vector :])[: self.rows.shape[1] + n]
         starts = np.vstack([np.eye(n), self._random.dirichlet(np.full(n, _SPARSITY), n), self.points[heaviest]])
 
-        level, found = -ease / size - NOISE, dict[bytes, Point]()
+        found: dict[bytes, Point] = {}
         for x in low_points(B, self._budget, starts):
             gradient = B @ x
             value = x @ gradient
@@ -226,7 +238,7 @@ def _normal_solution(B: Array, side: Array) -> Array:
 
 def _on_grid(B: Array, x: Array, value: float) -> Point:
     """x on the coarsest grid that keeps most of its negative value, or else on the finest."""
-    rounded = np.rint(np.outer(_GRIDS, x / x.max()))
-    values = ((rounded @ B) * rounded).sum(axis=1) / rounded.sum(axis=1) ** 2
+    rounded = np.rint(np.outer(_GRIDS, x / np.abs(x).max()))
+    values = ((rounded @ B) * rounded).sum(axis=1) / np.abs(rounded).sum(axis=1) ** 2
     is_close = np.abs(values - value) < _ROUNDING * -value
     return primitive(rounded[is_close.argmax() if is_close.any() else -1])

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._sage import QQ, Infinity, Scalar, vector
+from ..._sage import QQ, Infinity, Matrix, Scalar, vector
 from ...algebra.floats import one_thread
 from ...algebra.matrices import from_rows
 from ...certificates.optima.conic import ConicOptimum
@@ -19,9 +19,10 @@ from ..rationals import combinations
 from .findings import Goal, findings
 from .restricting import affine_basis
 from .threshold import Tangent, exact_threshold
-from .translation import OverCompletelyPositive, OverCopositive
+from .translation import OverCompletelyPositive, OverCopositive, Relaxation, Translation
 
 _REACHES = (1e4, 1e7, 1e10)  # how far out a solution is looked for, in turn, with data of size 1
+_QUICK_PAIR = 40  # with so few y the exact pair takes about a second, and more often finds equal bounds
 
 
 def solve(program: ConicProgram, gap: Scalar, budget: Budget) -> ConicOptimum:
@@ -82,26 +83,45 @@ def _evidence(program: ConicProgram, gap: Scalar, best: Best, budget: Budget) ->
     if Z is None:
         yield _contradiction(program, budget)
         return
-    form = (OverCopositive if program.cone == COPOSITIVE else OverCompletelyPositive)(program, Z, budget)
-    if program.cone == COPOSITIVE and len(form.pair.g) == 1 and not gap:
-        for found in exact_threshold(form.pair, budget):
-            if not isinstance(found, Tangent):
-                yield form.evidence(found)
-            elif not program.between(found.v, found.v):  # with equations, v may be a zero only where they hold
-                yield form.without_matrix(found)
-
+    if program.cone == COPOSITIVE:
+        form: Translation = OverCopositive(program, Z, budget)
+        if len(form.pair.g) == 1 and not gap:
+            yield from _at_the_threshold(program, form, budget)
+    else:
+        if _has_few_variables(program, Z):
+            yield from _by_path(Relaxation(program, Z, budget), _REACHES[0], gap, best, budget)
+        form = OverCompletelyPositive(program, Z, budget)
     for reach in _REACHES:
-        if not form.costs[:-1]:  # the objective is constant
-            yield form.without_matrix()
-        elif form.line is None:
-            yield from map(form.evidence, findings(form.pair, Goal(float(gap), reach), budget))
-        if best.evidence.point is None:
-            if point := form.any_point(reach):
-                yield Evidence(point)
-            elif dual := form.infeasibility(reach):
-                yield Evidence(dual=dual)
-        if best.evidence.point and not best.evidence.dual and (ray := form.line or form.ray(reach)):
-            yield Evidence(best.evidence.point, ray)
+        yield from _by_path(form, reach, gap, best, budget)
+
+
+def _has_few_variables(program: ConicProgram, Z: Matrix) -> bool:
+    """The relaxation has a y for each free variable, and the exact pair has one for each other entry of M."""
+    free = Z.nrows() - 1
+    return program.pencil.ncols() - free > max(free, _QUICK_PAIR)
+
+
+def _at_the_threshold(program: ConicProgram, form: Translation, budget: Budget) -> Iterator[Evidence]:
+    for found in exact_threshold(form.pair, budget):
+        if not isinstance(found, Tangent):
+            yield form.evidence(found)
+        elif not program.between(found.v, found.v):  # with equations, v may be a zero only where they hold
+            yield form.without_matrix(found)
+
+
+def _by_path(form: Translation, reach: float, gap: Scalar, best: Best, budget: Budget) -> Iterator[Evidence]:
+    """The optimum; and if that is not found, whether the program is feasible, and whether it is bounded."""
+    if not form.costs[:-1]:  # the objective is constant
+        yield form.without_matrix()
+    elif form.line is None:
+        yield from map(form.evidence, findings(form.pair, Goal(float(gap), reach), budget))
+    if best.evidence.point is None:
+        if point := form.any_point(reach):
+            yield Evidence(point)
+        elif dual := form.infeasibility(reach):
+            yield Evidence(dual=dual)
+    if best.evidence.point and not best.evidence.dual and (ray := form.line or form.ray(reach)):
+        yield Evidence(best.evidence.point, ray)
 
 
 def _contradiction(program: ConicProgram, budget: Budget) -> Evidence:

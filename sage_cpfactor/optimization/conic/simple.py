@@ -1,21 +1,20 @@
 """Solutions in simple rationals near a point of the central path. They may be optimal, as no rounded one can be."""
 
 from fractions import Fraction
-from functools import partial
 
 import numpy as np
 
 from ..._sage import QQ, Vector, vector
 from ...algebra import highs, linear_programs
 from ...algebra.floats import Array
-from ...algebra.matrices import Point, cleared, primitive
+from ...algebra.linear import kernel_basis
+from ...algebra.matrices import Point, cleared, from_rows, primitive
 from ...runtime.budget import Budget
 from ...search.core.merging import merged_columns
-from ...search.pipeline import Pipeline
-from ..rationals import floats
+from ..rationals import floats, minimize
 from .pair import Pair, Slack, Sum, combination
 from .path import Path
-from .slacks import proved, seems_feasible
+from .slacks import factorization, proved, seems_feasible
 from .sums import images_of, named
 
 _DENOMINATORS = (1, 12, 120, 2000)  # the largest ones of simple rationals, in turn
@@ -24,7 +23,6 @@ _CLUSTER = 0.02  # vectors of the pool within this angle stand for one
 _NEAR = 0.002  # how far the entries of a simple vector may be from those of such a cluster, as a part of the largest
 # Fractions with denominators up to d lie about 1/d^2 apart. If the gap is a larger part of that, chance puts one in it.
 _CHANCE = 0.01
-_FACTORING_EFFORT = 1e6  # enough for most matrices on the boundary up to order 10
 
 
 def simple_slack(path: Path, budget: Budget) -> Slack | None:
@@ -40,9 +38,19 @@ def simple_slack(path: Path, budget: Budget) -> Slack | None:
 
 def simple_sum(path: Path, budget: Budget) -> Sum | None:
     """One that is as good as the centre, and has simple vectors, or else shows simple values."""
-    if found := _on_simple_vectors(path, budget):
-        return found
-    return budget.within(_FACTORING_EFFORT, partial(_at_simple_values, path, budget))
+    return _on_simple_vectors(path, budget) or _at_simple_values(path, budget)
+
+
+def sum_on_kernel(S: Slack, pair: Pair, budget: Budget) -> Sum | None:
+    """For a relaxed pair: an X on a basis of the kernel of S, and on the numbers that are zero in it."""
+    slack = pair.slack(S.y)
+    vectors = kernel_basis(cleared(pair.matrix(slack))[0], pair.order, budget)
+    numbers = [k for k, x in enumerate(slack[pair.entries :]) if not x]
+    images = pair.values(pair.P, vectors, numbers, budget)
+    count = images.nrows()
+    signs = from_rows(linear_programs.signs(count, count), QQ, count + 1)
+    found = minimize(vector(QQ, count), signs, images.stack(-pair.g).transpose(), budget)
+    return pair.sum(vectors, numbers, found.primal) if found.status == linear_programs.OPTIMAL else None
 
 
 def _nearest(values: Array, denominator: int) -> Vector:
@@ -77,7 +85,7 @@ def _on_simple_vectors(path: Path, budget: Budget) -> Sum | None:
 
 def _simple_vectors(path: Path, budget: Budget) -> list[Point]:
     """Those of the pool, and those near the weighted mean of a cluster of its vectors."""
-    vectors = [v for v in path.vectors if max(v) <= _SIMPLE_ENTRY]
+    vectors = [v for v in path.vectors if max(map(abs, v)) <= _SIMPLE_ENTRY]
     weights = path.weights()[path.pair.numbers :]
     if weights.size:
         factor = path.points.T * np.sqrt(weights / weights.max())
@@ -111,8 +119,5 @@ def _factored(X: Vector, pair: Pair, budget: Budget) -> Sum | None:
     weights = X[pair.entries :]
     if any(w < 0 for w in weights):
         return None
-    Q, denominator = cleared(pair.matrix_of_form(X))
-    finding = next(filter(None, Pipeline("auto", True, 0, budget).search(Q)), None)
-    if finding is None or finding.terms is None:
-        return None
-    return Sum([(c / denominator, v) for c, v in finding.terms], weights)
+    terms = factorization(pair.matrix_of_form(X), budget)
+    return None if terms is None else Sum(terms, weights)

@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 
-from ..._sage import QQ, Scalar, Vector, vector
+from ..._sage import QQ, Matrix, Scalar, Vector, vector
 from ...algebra.floats import Array
-from ...algebra.matrices import Point
+from ...algebra.matrices import Point, cleared
 from ...copositive.violation import steps_or_vector
 from ...runtime.budget import Budget
+from ...search.core.finding import Terms
+from ...search.pipeline import Pipeline
 from ..rationals import floats
 from .pair import Pair, Slack
 from .path import NOISE, Path
@@ -17,6 +19,12 @@ DIGITS = 17  # beyond which a float has no more to give
 
 _FEWEST_DIGITS = -2  # a variable that hardly matters may be rounded to a hundred times its unit
 _REFUTATIONS = 30  # how often a proof may fail at one centre, each time with a vector that descent had missed
+# Enough for most matrices on the boundary up to order 10, and for several attempts at a large one inside the cone.
+_FACTORING_EFFORT, _EFFORT_PER_ENTRY = 1e6, 1e3
+
+
+class TooLoose(Exception):
+    """A slack of a relaxed pair has no factorization that is soon found. Nor will one nearer the end of the path."""
 
 
 def decimal(x: float, error: float) -> Scalar:
@@ -26,12 +34,25 @@ def decimal(x: float, error: float) -> Scalar:
 
 
 def proved(pair: Pair, y: Vector, budget: Budget) -> Slack | Point | None:
-    """The solution y; or a vector that its matrix violates; or None if one of its numbers is negative."""
+    """The solution y; or a vector that its matrix violates; or None if it fails in another way."""
     S = pair.slack(y)
     if any(x < 0 for x in S[pair.entries :]):
         return None
+    if pair.is_relaxed:
+        terms = factorization(pair.matrix(S), budget)
+        return None if terms is None else Slack(y, terms)
     found = steps_or_vector(pair.matrix(S), 0, budget)
     return Slack(y, found) if isinstance(found, list) else found
+
+
+def factorization(M: Matrix, budget: Budget) -> Terms | None:
+    """Its terms, if the searches of ``cp_factorization`` soon find them."""
+    Q, denominator = cleared(M)
+    search = filter(None, Pipeline("auto", True, 0, budget).search(Q))
+    finding = budget.within(_FACTORING_EFFORT + _EFFORT_PER_ENTRY * len(Q) ** 2, lambda: next(search, None))
+    if finding is None or finding.terms is None:
+        return None
+    return [(c / denominator, v) for c, v in finding.terms]
 
 
 def inner_slack(path: Path, room: float, budget: Budget) -> Slack | None:
@@ -39,7 +60,11 @@ def inner_slack(path: Path, room: float, budget: Budget) -> Slack | None:
     for _ in range(_REFUTATIONS):
         path.advance(1, 0)
         y = _inner_point(path, room)
-        found = None if y is None else proved(path.pair, y, budget)
+        if y is None:
+            break
+        found = proved(path.pair, y, budget)
+        if found is None and path.pair.is_relaxed:
+            raise TooLoose
         if found is None or isinstance(found, Slack):
             return found
         if not path.add([found]):

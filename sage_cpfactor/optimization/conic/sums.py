@@ -53,7 +53,7 @@ class Spanning:
         vectors = np.array(path.vectors, dtype=float).reshape(len(path.vectors), pair.order)
         images, target = images_of(self._floats, vectors, pair), path.g / self._sizes[:m]
         of_numbers, of_points = np.split(path.weights(), [pair.numbers])
-        w = np.append(of_points / vectors.sum(axis=1) ** 2, of_numbers)
+        w = np.append(of_points / np.abs(vectors).sum(axis=1) ** 2, of_numbers)
 
         # Half the weight of the lasting ones is held in reserve. A vertex of the linear program gives the rest.
         numbers = [len(vectors) + k for k in self._numbers]

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..._sage import QQ, Infinity, Matrix, Vector, vector
-from ...algebra.matrices import from_rows, multiplicities, zeros
+from ...algebra.matrices import from_rows, multiplicities, pairs, zeros
 from ...checks.conic import ConicProgram, Dual, Evidence, Feasible, Reason
+from ...copositive.leaves.given import steps_from
 from ...runtime.budget import Budget
 from ...search.core.shrink import few_terms
 from ..rationals import dual_rows, kernel, power_of_two, rescaled
@@ -78,18 +79,18 @@ class OverCopositive(Translation):
         P, C = self.data[:-1], self.data.row(-1)
         self.pair = Pair(P, C, self.costs[:-1], self.costs[-1], self._apart, shown=C.row())
 
-    def _dual(self, X: Sum, is_ray: bool) -> Dual:
+    def _dual(self, X: Sum, is_ray: bool) -> Dual | None:
         terms = few_terms(X.terms, self.order, self._budget)
         return self.dual(X.matrix(self.order, self._budget), terms, X.weights, is_ray)
 
     def evidence(self, found: Slack | Sum) -> Evidence:
         if isinstance(found, Slack):
-            return Evidence(self.feasible(found.y, 1, found.steps))
+            return Evidence(self.feasible(found.y, 1, found.reason))
         return Evidence(dual=self._dual(found, False))
 
     def any_point(self, reach: float) -> Feasible | None:
         found = findings.any_slack(self.pair, reach, self._budget)
-        return found and self.feasible(found.y, 1, found.steps)
+        return found and self.feasible(found.y, 1, found.reason)
 
     def infeasibility(self, reach: float) -> Dual | None:
         found = findings.sum_ray(self.pair, reach, self._budget)
@@ -97,7 +98,33 @@ class OverCopositive(Translation):
 
     def ray(self, reach: float) -> Feasible | None:
         found = findings.slack_ray(self.pair, reach, self._budget)
-        return found and self.feasible(found.y, 0, found.steps)
+        return found and self.feasible(found.y, 0, found.reason)
+
+
+class Relaxation(OverCopositive):
+    """For a completely positive M(z), which is the slack here, and is asked only to be semidefinite and nonnegative.
+
+    So X is semidefinite plus nonnegative, and gives a bound. A point counts only once M(z) has been factored there.
+    """
+
+    def __init__(self, program: ConicProgram, Z: Matrix, budget: Budget) -> None:
+        super().__init__(program, Z, budget)
+        entries = dict(zip(pairs(self.order), self.data.columns()))
+        # The entries that can be negative join the numbers of the slack.
+        self._places = [(i, j) for (i, j), entry in entries.items() if i != j and (entry[:-1] or entry[-1] < 0)]
+        numbers = from_rows([entries[place] for place in self._places], QQ, self.data.nrows())
+        self.pair = self.pair.with_numbers(numbers)._replace(is_relaxed=True)
+
+    def feasible(self, y: Vector, last: int, reason: Reason) -> Feasible:
+        return super().feasible(y, last, few_terms(list(reason), self.order, self._budget))
+
+    def _dual(self, X: Sum, is_ray: bool) -> Dual | None:
+        inequalities, semidefinite = len(self._scales), X.matrix(self.order, self._budget)
+        Y = semidefinite.__copy__()
+        for (i, j), weight in zip(self._places, X.weights[inequalities:]):
+            Y[i, j] = Y[j, i] = Y[i, j] + weight / 2
+        steps = steps_from(semidefinite, Y, self._budget)
+        return None if steps is None else self.dual(Y, steps, X.weights[:inequalities], is_ray)
 
 
 class OverCompletelyPositive(Translation):
@@ -120,7 +147,7 @@ class OverCompletelyPositive(Translation):
 
     def _dual(self, found: Slack, is_ray: bool) -> Dual:
         S = found.y * self.pair.P if is_ray else self.pair.slack(found.y)
-        return self.dual(self.pair.matrix(S), found.steps, S[self.pair.entries :], is_ray)
+        return self.dual(self.pair.matrix(S), found.reason, S[self.pair.entries :], is_ray)
 
     def evidence(self, found: Slack | Sum) -> Evidence:
         if isinstance(found, Slack):
