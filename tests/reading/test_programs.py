@@ -1,4 +1,6 @@
 import gzip
+import random
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -83,21 +85,34 @@ def test_doubles_keep_their_shortest_decimals(tmp_path):
         (LP, "End", "Generals\n y\nEnd", "integer variables.*: y"),
         (LP, "End", "SOS\n s1: S1:: x:1 y:2\nEnd", "SOS"),
         (LP, "c1: x + y", "c1: x + [ y^2 ]", "[Qq]uadratic"),
-        (LP, "c1: x + y", "c1: 1e-14 x + y", "1e-14"),
         (LP, "c1: x + y", "c1: x + y + 2", "constant"),
         (LP, "0.5", "0.50000000000000000001", "does not fit a double"),
         (LP, "0.5", "9007199254740993", "does not fit a double"),
         (LP, "0.5", "1e-400", "does not fit a double"),
-        (LP, "0.5", "0.3333333333333333", "would be rounded"),
-        ("Minimize\n x + y\nEnd\n", "y", "1e-19 x", "1e-19 would be lost"),
+        (LP, "c1: x + y", "c1: x + y + 1e17 + 1 - 1e17", "constant"),
         (LP, "Maximize", "Hello", "LP file"),
         (LP, LP, "", "LP file"),
         (LP, "+ 3 ", "".join(f"+ z{k} " for k in range(500)), "beyond the limit"),
-        ("Minimize\n x\nSubject To\n 1e6 x <= 1\n 1e-11 y <= 1\nEnd\n", "1e6 x", "1e6 x + 1e-11 x", "would be rounded"),
-        (MPS, "    MAX", "    MXA", "sense of the objective is 'mxa'"),
-        (MPS, "NAME same", "*SENSE:Minimize\nNAME same", "both for a minimum and for a maximum"),
+        (MPS, "    MAX", "    MXA", "sense of the objective is 'MXA'"),
+        (MPS, "NAME same", "*SENSE:Minimize\nNAME same", "both as min and as max"),
         (MPS, "ROWS\n N obj", "OBJNAME other\nROWS\n N obj\n N other", "the objective is the row other"),
-        (MPS, " UP bound x 4", " UP bound z 4", "bound on z"),
+        (MPS, " UP bound x 4", " UP bound z 4", "line 19: z is not in the section COLUMNS"),
+        (MPS, " UP bound x 4", " UP bound c1 4", "c1 is not in the section COLUMNS"),
+        (MPS, " UP bound x 4", " UP other x 4", "BOUNDS has two sets"),
+        (MPS, " UP bound x 4", " MI bound x", "lower bound on x is a duplicate"),
+        (MPS, " UP bound x 4", " UP bound x 4,5", "'4,5' is not a number"),
+        (MPS, "    rhs obj", "    other obj", "RHS has two sets"),
+        (MPS, "    y y -1", "    y z -1", "z is not in the section COLUMNS"),
+        (MPS, "    y y -1", "    y x 0.45", "entry for x is a duplicate"),
+        (MPS, "c3 -2", "c3", "line 11: .* one or two pairs"),
+        (MPS, " E c3", " E c1", "two rows called c1"),
+        (MPS, "OBJSENSE\n    MAX", "MAXIMIZE", "line 2: 'MAXIMIZE' is in no section"),
+        (MPS, "QUADOBJ", "ENDATA\nNAME same\nQUADOBJ", "goes on after ENDATA"),
+        (MPS, "ENDATA", "", "cut short"),
+        (MPS, "QUADOBJ", "QSECTION c1", "only the objective"),
+        (MPS, "QUADOBJ", "QCMATRIX c1", "QCMATRIX is not supported"),
+        (MPS, "QUADOBJ", "QMATRIX", "symmetr"),
+        (MPS, "    y c1", "    m 'MARKER' 'INTORG'\n    y c1", "integer variables.*: y"),
         (MPS, "c1", "c 1", "name with a space"),
         (MPS, "    x c3 1", "    x c3 1 c1 5", "duplicate"),
         (MPS, " UP bound x 4", " BV bound x", "integer variables|duplicate"),
@@ -108,6 +123,43 @@ def test_nothing_is_dropped_or_changed(tmp_path, text, old, new, message):
     (path := tmp_path / "a").write_text(text.replace(old, new))
     with pytest.raises(ValueError, match=f"^{path}: .*(?:{message})"):
         read_program(path)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_sums_of_numerals_of_any_sizes_are_exact(tmp_path, seed):
+    rng = random.Random(seed)
+    numerals = [rng.choice("+-") + repr(rng.random() * 10.0 ** rng.randint(-25, 25)) for _ in range(3)]
+    total, (side, width, _) = sum(map(Fraction, numerals)), map(Fraction, numerals)
+
+    def terms(name):
+        return " ".join(f"{x} {name}" for x in numerals)
+
+    text = f"Min\n {terms('x')} + x {terms('')} + [ {terms('x * y')} ] / 2\nST\n {terms('y')} - y <= 1\nEnd\n"
+    (path := tmp_path / "a").write_text(text)
+    found = read_program(path)
+    numbers = found["f"][0] - 1, found["constant"], 2 * found["H"][0][1], found["A"][0][1] + 1
+    assert [Fraction(str(x)) for x in numbers] == [total] * 4
+    path.write_text(MPS.replace("rhs c1 0.1", f"rhs c1 {numerals[0]}").replace("c1 0.3", f"c1 {numerals[1]}"))
+    assert [Fraction(str(x)) for x in read_program(path)["b"]] == [side, abs(width) - side]
+
+
+@pytest.mark.parametrize("name", ["name", "RHS", "OBJSENSE", "ENDATA", "1e5", "inf", "a\\b"])
+def test_any_word_is_a_name_in_mps(tmp_path, name):
+    (path := tmp_path / "a").write_text(MPS.replace(" y", f" {name}").replace("c1", name).replace("rhs", name))
+    assert solved(path) == quadratic_program(**ARRAYS | {"names": ["x", name]})
+
+
+def test_mps_in_other_layouts(tmp_path):
+    ranges = "RANGES\n    range c1 0.3\n"
+    for text in (
+        MPS.replace(ranges, "").replace("RHS\n", ranges + "RHS\n"),
+        MPS.replace(" rhs", "").replace(" range", "").replace(" bound", ""),
+        MPS.replace("\n    ", "\n* a comment\n").replace("0.45", "4.5D-1"),
+        MPS.replace("QUADOBJ", "QMATRIX\n y x 0.45"),
+        MPS.replace("QUADOBJ", "QSECTION obj"),
+    ):
+        (path := tmp_path / "a").write_text(text)
+        assert solved(path) == quadratic_program(**ARRAYS)
 
 
 @pytest.mark.parametrize("sense", ["OBJSENSE MAXIMIZE", "OBJSENSE\nmax", "*SENSE:Maximize"])

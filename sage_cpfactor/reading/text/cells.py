@@ -32,6 +32,8 @@ _EXPONENT = re.compile(r"E[+-]?\d+")
 class Numeral(str):
     """A cell that its file stores as a number. Its point is a decimal point, whatever the cells of text use."""
 
+    __slots__ = ()  # a file holds millions
+
 
 def is_word(cell: str) -> bool:
     """Whether a cell could be a label, rather than a number, a faulty number or a missing one."""

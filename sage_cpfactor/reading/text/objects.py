@@ -133,7 +133,8 @@ class _Finder:
         if guess:
             found = self._coordinates(part, members) or self._shaped(part, members) or self._columns(part)
         if not found:
-            inner = [(key, self._in(value, guess)) for key, value in part if not (guess and key == "schema")]
+            nested = [(key, value) for key, value in part if isinstance(value, list)]
+            inner = [(key, self._in(value, guess)) for key, value in nested if not (guess and key == "schema")]
             self._meant.update(x.read for key, matrices in inner if key.lower() == "matrix" for x in matrices)
             found = counted(x for key, matrices in inner for x in within(key, matrices))
             found = [x for x in found if x.read in self._meant] or found
