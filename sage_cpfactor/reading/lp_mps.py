@@ -42,8 +42,9 @@ def arguments(data: bytes) -> dict[str, Any]:
     """Those of ``quadratic_program``, for the program in a file of either format."""
     text = data.decode(errors="replace")
     if mps.recognizes(text):
-        suffix, (text, names, maximize) = "mps", mps.plain(text)
+        suffix, (text, true_names, maximize) = "mps", mps.plain(text)
         model = _read(text, suffix)
+        names = [true_names[name] for name in model.lp_.col_names_]
     else:
         has_braces = "{" in text
         suffix, text = "lp", text if has_braces else _INDEXED_NAME.sub(lambda name: name[0].translate(_TO_BRACES), text)

@@ -5,7 +5,7 @@ of bounds, takes a misspelt name for a new variable, and needs the sections in t
 """
 
 import re
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from typing import NamedTuple
 
 from ..display import brief
@@ -28,7 +28,7 @@ class Plain(NamedTuple):
     """The ``text`` calls the rows r0, r1 and so on, and the variables x0, x1, whose true ``names`` are kept here."""
 
     text: str
-    names: list[str]
+    names: dict[str, str]
     maximize: bool
 
 
@@ -58,6 +58,7 @@ class _File:
         self._lines: dict[str, list[str]] = {name: [] for name in _SECTIONS}
         self._rows: dict[str, str] = {}  # the new name for each old one
         self._columns: dict[str, str] = {}
+        self._sections_of: dict[str, set[str]] = {}  # where each variable is named
         self._free_rows: list[str] = []
         self._settings: dict[str, str] = {}
         self._sets: dict[str, str] = {}  # the name of the one set of each section that has sets
@@ -103,15 +104,13 @@ class _File:
         elif self._section == "COLUMNS" and words[1:2] == ["'MARKER'"]:
             yield " ".join(["marker", *words[1:]])
         elif self._section == "COLUMNS":
-            column = self._columns.setdefault(words[0], f"x{len(self._columns)}")
-            limits.require_program_size(len(self._columns), 0)
-            yield from self._pairs(column, words[1:], self._rows)
+            yield from self._pairs(self._column(words[0]), words[1:], self._row)
         elif self._section in ("RHS", "RANGES"):
             has_set = len(words) % 2  # its name may be left out
             self._require_one_set(words[0] if has_set else "")
-            yield from self._pairs("set", words[has_set:], self._rows)
+            yield from self._pairs("set", words[has_set:], self._row)
         else:
-            yield from self._pairs(self._renamed(words[0], self._columns), words[1:], self._columns)
+            yield from self._pairs(self._column(words[0]), words[1:], self._column)
 
     def _new_row(self, words: list[str]) -> str:
         if len(words) != 2 or words[0].upper() not in ("N", "L", "G", "E"):
@@ -125,11 +124,11 @@ class _File:
         limits.require_program_size(0, len(self._rows) - 1)  # one is the objective
         return f"{kind} {self._rows[name]}"
 
-    def _pairs(self, lead: str, words: list[str], names: dict[str, str]) -> Iterator[str]:
+    def _pairs(self, lead: str, words: list[str], renamed: Callable[[str], str]) -> Iterator[str]:
         if len(words) not in (2, 4):
             raise _malformed(words, "one or two pairs of a name and a number")
         for name, number in zip(words[::2], words[1::2]):
-            other = self._renamed(name, names)
+            other = renamed(name)
             place = sorted([lead, other]) if self._section == "QUADOBJ" else [lead, other]  # it holds one triangle
             self._require_new((self._section, *place), f"the entry for {brief(name)}")
             yield f"{lead} {other} {_number(number)}"
@@ -145,12 +144,17 @@ class _File:
         for side in sides:
             self._require_new((side, names[-1]), f"the {side} bound on {brief(names[-1])}")
         value = "" if kind in _WITHOUT_VALUE else _number(rest[-1])
-        return f"{kind} set {self._renamed(names[-1], self._columns)} {value}"
+        return f"{kind} set {self._column(names[-1])} {value}"
 
-    def _renamed(self, name: str, names: dict[str, str]) -> str:
-        if name not in names:
-            raise ValueError(f"{brief(name)} is not in the section {'ROWS' if names is self._rows else 'COLUMNS'}")
-        return names[name]
+    def _row(self, name: str) -> str:
+        if name not in self._rows:
+            raise ValueError(f"{brief(name)} is not in the section ROWS")
+        return self._rows[name]
+
+    def _column(self, name: str) -> str:
+        self._sections_of.setdefault(name, set()).add(self._section)
+        limits.require_program_size(len(self._sections_of), 0)
+        return self._columns.setdefault(name, f"x{len(self._columns)}")
 
     def _require_new(self, entry: Hashable, words: str) -> None:
         if entry in self._entries:
@@ -172,9 +176,18 @@ class _File:
         if len(self._free_rows) > 1 and not objective:
             note = "the file has several rows of type N: the first is the objective, and the others bind nothing"
             warn_caller(note, UserWarning)
+        self._doubt_undeclared()
         sections = ("\n ".join([name, *lines]) for name, lines in self._lines.items() if lines)
         text = "\n".join(["NAME", *sections, "ENDATA\n"])
-        return Plain(text, list(self._columns), self._settings.get("OBJSENSE") == "max")
+        return Plain(text, {new: old for old, new in self._columns.items()}, self._settings.get("OBJSENSE") == "max")
+
+    def _doubt_undeclared(self) -> None:
+        """Some programs leave a variable out of COLUMNS if it has only quadratic terms. Others are misspelt."""
+        for name, sections in self._sections_of.items():
+            if sections == {"BOUNDS"}:
+                raise ValueError(f"there is a bound on {brief(name)}, which is not in the section COLUMNS")
+            if len(sections) == 1 and "COLUMNS" not in sections:
+                warn_caller(f"{brief(name)} is not in the section COLUMNS: it is taken for a new variable", UserWarning)
 
 
 def _number(word: str) -> str:

@@ -96,13 +96,13 @@ def test_doubles_keep_their_shortest_decimals(tmp_path):
         (MPS, "    MAX", "    MXA", "sense of the objective is 'MXA'"),
         (MPS, "NAME same", "*SENSE:Minimize\nNAME same", "both as min and as max"),
         (MPS, "ROWS\n N obj", "OBJNAME other\nROWS\n N obj\n N other", "the objective is the row other"),
-        (MPS, " UP bound x 4", " UP bound z 4", "line 19: z is not in the section COLUMNS"),
-        (MPS, " UP bound x 4", " UP bound c1 4", "c1 is not in the section COLUMNS"),
+        (MPS, " UP bound x 4", " UP bound z 4", "bound on z"),
+        (MPS, " UP bound x 4", " UP bound c1 4", "bound on c1"),
         (MPS, " UP bound x 4", " UP other x 4", "BOUNDS has two sets"),
         (MPS, " UP bound x 4", " MI bound x", "lower bound on x is a duplicate"),
         (MPS, " UP bound x 4", " UP bound x 4,5", "'4,5' is not a number"),
         (MPS, "    rhs obj", "    other obj", "RHS has two sets"),
-        (MPS, "    y y -1", "    y z -1", "z is not in the section COLUMNS"),
+        (MPS, "    rhs obj", "    rhs z", "line 14: z is not in the section ROWS"),
         (MPS, "    y y -1", "    y x 0.45", "entry for x is a duplicate"),
         (MPS, "c3 -2", "c3", "line 11: .* one or two pairs"),
         (MPS, " E c3", " E c1", "two rows called c1"),
@@ -147,6 +147,16 @@ def test_sums_of_numerals_of_any_sizes_are_exact(tmp_path, seed):
 def test_any_word_is_a_name_in_mps(tmp_path, name):
     (path := tmp_path / "a").write_text(MPS.replace(" y", f" {name}").replace("c1", name).replace("rhs", name))
     assert solved(path) == quadratic_program(**ARRAYS | {"names": ["x", name]})
+
+
+def test_a_variable_with_only_quadratic_terms_need_not_be_declared(tmp_path):
+    text = MPS.replace("    y y -1", "    y y -1\n    z z 5")
+    (path := tmp_path / "a").write_text(text.replace(" FR bound y", " FR bound y\n UP bound z 7"))
+    found = read_program(path)
+    assert (found["names"], found["H"][2], found["upper"]) == (["x", "y", "z"], [0, 0, 5], [4, None, 7])
+    path.write_text(text)
+    with pytest.warns(UserWarning, match="z is not in the section COLUMNS"):
+        read_program(path)
 
 
 def test_mps_in_other_layouts(tmp_path):
