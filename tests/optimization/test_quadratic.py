@@ -24,6 +24,7 @@ from sage_cpfactor.optimization.quadratic import attempt, search
 from sage_cpfactor.runtime.budget import Budget
 
 SADDLE = [[0, 1], [1, 0]]
+SIDES = (("lower", -1), ("upper", 1))
 
 
 def convinces(found):
@@ -62,6 +63,27 @@ def test_awkward_programs(program, value):
     value = QQ(-1) / (4 * 10**80) if isinstance(value, str) else value
     assert found.bounds() == (value, value) and convinces(found)
     assert (found.copositivity_proof() is None) == (value not in QQ)
+
+
+def with_far_bounds(program, far):
+    lower, upper = ([sign * far if end is None else end for end in program[key]] for key, sign in SIDES)
+    return program | {"lower": lower, "upper": upper}
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_far_bounds_agree_with_brute_force_whether_they_matter_or_not(seed):
+    rng = random.Random(seed)
+    programs.agreeing(with_far_bounds(programs.degenerate(rng), 10 ** rng.choice((2, 4, 9))))
+
+
+@pytest.mark.parametrize("far", [10**4, 1e30])
+def test_bounds_that_stand_for_none_change_nothing(far):
+    rng, n = random.Random(0), 8
+    H = [[rng.randint(-5, 5) + 25 * (i == j > 3) for j in range(n)] for i in range(n)]
+    program = {"H": H, "f": [rng.randint(-9, 9) for _ in H], "lower": [0] * 6 + [None] * 2}
+    program["upper"] = [1] * 4 + [None] * 4
+    free, boxed = (quadratic_program(**p, gap=0, timeout=60) for p in (program, with_far_bounds(program, far)))
+    assert boxed.bounds() == free.bounds() and pieces(boxed) == pieces(free) and convinces(boxed)
 
 
 def test_a_ray_is_short():

@@ -17,6 +17,7 @@ from ...copositive.programs import exact_effort, room_within, shortened
 from ...runtime.budget import Budget
 from ..rationals import FLOAT_FAILURES
 from .cuts import Spread
+from .far_constraints import Needed
 from .minima import Minima, Zero
 from .proving import Proving
 from .reduction import Proof
@@ -33,7 +34,7 @@ class Best:
 
     def __init__(self, program: Program, gap: Scalar, budget: Budget) -> None:
         self.gap, self.exact_effort = gap, exact_effort(gap, program.Q)
-        self._sign, self._budget = program.sign(), budget
+        self._sign, self._G, self._budget = program.sign(), program.G, budget
         self.point: Vector | None = None
         self.value: Scalar = Infinity
         self.loose: Bound | None = None  # a rough bound on the other side, which has been checked
@@ -41,7 +42,10 @@ class Best:
 
     def take(self, minima: Minima) -> None:
         if minima.value < self.value:
-            self.point, self.value = minima.best * minima.slacks.Z, minima.value
+            z = minima.best * minima.slacks.Z
+            if any(slack < 0 for slack in self._G * z):
+                raise Needed
+            self.point, self.value = z, minima.value
         proved = self.loose.value if self.loose else -self._sign * Infinity
         self._budget.report("optimum", bounds_so_far(*sorted([self._sign * self.value, proved])))
 

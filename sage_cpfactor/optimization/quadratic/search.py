@@ -3,6 +3,7 @@
 Values are those of the objective times its sign, so they are always minimized.
 """
 
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -19,6 +20,7 @@ from ..rationals import FLOAT_FAILURES
 from . import cuts
 from .attempt import Attempt, Best
 from .cuts import Case, Spread
+from .far_constraints import Needed, nearer_rows, with_all_rows
 from .feasible_set import interior
 from .minima import Minima
 from .proving import Proving
@@ -33,40 +35,52 @@ Settled = tuple[Vector | Piece, Scalar]  # a cut or a piece of the proof, and th
 
 
 def solve(program: Program, gap: Scalar, budget: Budget) -> Optimum:
-    search = Search(program, gap, budget)
+    for rows in nearer_rows(program):
+        with suppress(Needed, Unbounded):
+            return Search(program, rows, gap, budget).run()
     try:
-        with one_thread(np.inf), np.errstate(all="ignore"):
-            return search.optimum(search.bound())._checked(budget)
+        return Search(program, range(program.G.nrows()), gap, budget).run()
     except Unbounded as found:
         point, ray = found.start[:-1] / found.start[-1], vector(QQ, integer_direction(found.ray[:-1]))
         return Optimum._unchecked(program, point, ray, None, "local search")._checked(budget)
-    except Undecided as error:
-        error.best = search.so_far()
-        raise
 
 
 class Search:
-    def __init__(self, program: Program, gap: Scalar, budget: Budget) -> None:
-        self._program, self._budget, self._best = program, budget, Best(program, gap, budget)
+    """It knows only these ``rows`` of the inequalities of the ``stated`` program, but answers about that."""
+
+    def __init__(self, stated: Program, rows: Sequence[int], gap: Scalar, budget: Budget) -> None:
+        self._stated, self._rows, self._budget, self._best = stated, rows, budget, Best(stated, gap, budget)
+        self._program = stated._replace(G=stated.G.matrix_from_rows(rows))
         self._minima: Minima | None = None  # those of the piece in hand
         self._whole: tuple[Reduction, Minima] | None = None  # once it has been cut, and until it has a loose bound
         self._zeros: list[Vector] = []  # the local minima of pieces that were cut, for their parts
         self._numbers = 0  # in the proof so far
 
-    def optimum(self, bound: Bound | None) -> Optimum:
+    def run(self) -> Optimum:
+        try:
+            with one_thread(np.inf), np.errstate(all="ignore"):
+                return self._optimum(self._bound())._checked(self._budget)
+        except Undecided as error:
+            error.best = self._so_far()
+            raise
+
+    def _optimum(self, bound: Bound | None) -> Optimum:
+        bound = bound and with_all_rows(bound, self._rows, self._stated.G.nrows())
         if self._best.point is None:
-            return Optimum._unchecked(self._program, None, None, bound, "Farkas' lemma")
-        return Optimum._unchecked(self._program, self._best.point[:-1], None, bound, "copositivity")
+            return Optimum._unchecked(self._stated, None, None, bound, "Farkas' lemma")
+        return Optimum._unchecked(self._stated, self._best.point[:-1], None, bound, "copositivity")
 
-    def so_far(self) -> Optimum | None:
+    def _so_far(self) -> Optimum | None:
         """There is no time left to check a bound, but the loose one was checked when it was made."""
-        if self._minima is None:
+        with suppress(Needed):
+            if self._minima is not None:
+                self._best.take(self._minima)
+        if self._best.point is None:
             return None
-        self._best.take(self._minima)
-        self.optimum(None)._checked(Budget(progress=False))
-        return self.optimum(self._best.loose)
+        self._optimum(None)._checked(Budget(progress=False))
+        return self._optimum(self._best.loose)
 
-    def bound(self) -> Bound:
+    def _bound(self) -> Bound:
         H = self._program.slacks()
         open_cases = [Case(H, list(range(H.nrows())), interior(H, self._program.E, self._budget))]
         settled: list[Settled] = []
@@ -130,7 +144,7 @@ class Search:
         for drop in _LOOSE_DROPS:
             if proof := proving.by_relaxation(self._best.value - drop * minima.resolution, minima.rays(), 0):
                 bound = self._joined([(reduction.piece(proof), proof.value)])
-                if flaw := self.optimum(bound)._flaw(self._budget):
+                if flaw := self._optimum(bound)._flaw(self._budget):
                     raise InvalidCertificate(flaw)
                 self._best.loose = bound
                 return
