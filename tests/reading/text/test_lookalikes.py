@@ -67,6 +67,13 @@ def test_a_count_before_the_matrices(size, matrices, gap):
         parse_matrices(f"5{gap}" + "\n\n".join(tables))
 
 
+@pytest.mark.parametrize("form", [str, lambda M: str(list(map(list, M))), lambda M: f"M = matrix({M.rows()})"])
+def test_a_count_before_matrices_in_brackets(form):
+    assert parse_matrices("2\n" + "\n\n".join(map(form, [A, B]))) == [A, B]
+    with pytest.raises(ValueError, match="line 1"):
+        parse_matrices("3\n" + "\n\n".join(map(form, [A, B])))
+
+
 def test_a_first_entry_is_no_count():
     assert parse_matrices("2\n1 5\n\n6\n1 5") == [matrix([[2, 1], [1, 5]]), B]
     assert parse_matrices("2\n3\n7 2 1\n2 3 0\n1 0 9\n2\n6 1\n1 5") == [A, B]
@@ -84,6 +91,9 @@ def test_assignments_to_members(tmp_path, target):
 
 
 def test_assignments_to_positions():
+    assert parse_matrices("s[first] = [7 2 1; 2 3 0; 1 0 9]\ns[[k]] <- [[6, 1], [1, 5]]") == [A, B]
+    with pytest.raises(ValueError, match="may change a matrix"):
+        parse_matrices("s[i] = [6, 1]\ns[j] = [1, 5]\nt = [[6, 1], [1, 5]]")
     assert parse_matrices("C{1} = [7 2 1; 2 3 0; 1 0 9];\nC{2} = [6 1; 1 5];") == [A, B]
     assert parse_matrix('s["x"]["y"] = [[6, 1], [1, 5]]\nprint(s["x"])') == B
 
@@ -164,3 +174,8 @@ def test_a_triangle_with_its_diagonal_is_read(text):
 def test_a_number_of_json_keeps_its_point_beside_a_decimal_comma():
     text = json.dumps({"columns": ["x", "y"], "data": [[3, 2.375], [2.375, "7,5"]]})
     assert parse_matrix(text) == matrix(QQ, [[3, "19/8"], ["19/8", "15/2"]])
+
+
+def test_a_column_of_text_is_named_as_the_cause():
+    with pytest.raises(ValueError, match="line 1, column 5: the column 'note' holds text"):
+        parse_matrix("a,b,note\n2,1,first\n1,2,second")

@@ -6,18 +6,23 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ....display import brief
-from ...found import Found, refused, within
+from ...found import Found, counted, refused, within
 from ...limits import MAX_DIGITS
 from ..cell_grid import fault
-from ..decoding import replaced
+from ..decoding import blank, replaced
 from ..gaps import Gap, gap
 from ..surroundings import ASSIGNS, NAME, PROMPT, Factor, check_remarks, check_sentence
+from ..tables import several
 from . import calls, printed
 from .brackets import LIST, Span
 from .expressions import Expressions, Value
 
-# The member of a container, as in store["a"], store[["a"]], store[:a], store{1}, store(1).a or store$a.
-_KEY = re.compile(r"""[\[{(]\[?(?:"([^"\n]{1,80})"|'([^'\n]{1,80})'|(\d{1,9})|:([^\W\d]\w*))\]?[\]})]|[$.](\w+)""")
+# The member of a container, as in store["a"], store[["a"]], store[:a], store{1}, store(1).a, store$a or store[k].
+_KEY = re.compile(
+    r"""[\[{(]\[?(?:"([^"\n]{1,80})"|'([^'\n]{1,80})'|(\d{1,9})|:([^\W\d]\w*))\]?[\]})]|[$.](\w+)"""
+    r"|[\[{]\[?([^\W\d]\w{0,80})\]?[\]}]"
+)
+_POSITION = re.compile(r"[\[{(]+\w+[\]})]+")  # a key that is a number, or a variable that may hold one
 _TARGET = (
     rf"(?:(?:const|let|var|static|double|float|int|local|global) ){{0,3}}(?P<name>{NAME})"
     rf"(?:(?:\[\d*\]){{2}}|\(:, ?:, ?\d+\)|: ?[\w.]+|(?P<keys>(?!\.)(?:{_KEY.pattern}){{1,4}}))?"
@@ -60,15 +65,21 @@ class _Head(NamedTuple):
     expression: int
     name: str
     keys: tuple[str, ...] = ()  # the name of a container, and the way from there to the member that is set
+    is_inside: bool = False  # whether that is set by position, or further inside. A vector may then be a row
 
 
 def _head(match: re.Match[str]) -> _Head:
     name, keys = match["name"] or "", ["".join(key) for key in _KEY.findall(match["keys"] or "")]
-    return _Head(match.start(), match.end(), ".".join([name, *keys]), (name, *keys) if keys else ())
+    is_inside = len(keys) > 1 or bool(_POSITION.fullmatch(match["keys"] or ""))
+    return _Head(match.start(), match.end(), ".".join([name, *keys]), (name, *keys) if keys else (), is_inside)
 
 
 def found(text: str) -> Iterator[Found]:
-    """If a line starts as a literal does."""
+    """If a line starts as a literal does. A first line just before one may give their number."""
+    if count := several.COUNT.match(text):
+        rest = _Statements(blank(count) + text[count.end() :])
+        if rest.opens_with_one() and len(matrices := counted(rest.found(loosely=False))) == int(count[1]):
+            return iter(matrices)
     return _Statements(text).found(loosely=False)
 
 
@@ -89,6 +100,10 @@ class _Statements:
             text += ")"
         self._text, self._expressions = text, Expressions(text)
 
+    def opens_with_one(self) -> bool:
+        head = self._next(0, loosely=False)
+        return head is not None and not self._text[: head.start].strip()
+
     def found(self, loosely: bool) -> Iterator[Found]:
         text, at, refusals = self._text, 0, 0
         names: set[str] = set()
@@ -104,9 +119,7 @@ class _Statements:
                 if at and text[head.expression] in "+-" and not (head.name or before.name):
                     raise fault(text, head.expression, "this matrix is part of a sum, which is not worked out")
                 matrices = self._matrices(head, before, rows, end)
-                # A vector that is set by position, or further inside, may be a row of a matrix.
-                is_inside = len(head.keys) > 2 or "".join(head.keys[1:]).isdigit()
-                is_row = is_inside and all(matrix.minor for matrix in matrices)
+                is_row = head.is_inside and all(matrix.minor for matrix in matrices)
                 if head.keys and (is_row or head.keys[0] in names):
                     raise fault(text, head.start, "this assignment may change a matrix: text is not run as a program")
                 names.update(matrix.name for matrix in matrices if not matrix.minor)

@@ -18,7 +18,7 @@ from . import single, wrapping
 from .marks import padded
 
 _CELL = re.compile(r'\[\d*,\d*\]|[^\s,;|&"]+')
-_COUNT = re.compile(r"\s*([0-9]{1,5})[ \t,;]*\n(?P<blank>[ \t,;]*\n)?")
+COUNT = re.compile(r"\s*([0-9]{1,5})[ \t,;]*\n(?P<blank>[ \t,;]*\n)?")
 _SAMPLE = 200  # characters at the end of a line
 
 
@@ -76,7 +76,7 @@ def _shifted(text: str, start: int, line: int, column: int) -> str:
 
 def _tables(text: str, commented: str, separator: str | None) -> list[Found]:
     """A first line that is no part of the first table may give the number of tables."""
-    count = _COUNT.match(text)
+    count = COUNT.match(text)
     if not count or (count[1] == "1" and not count["blank"]):  # which may start a faulty triangle
         return _divided(text, commented, separator)
     try:
