@@ -1,7 +1,7 @@
-"""The numbers of one program, as rationals."""
+"""The numbers of one question, as rationals."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._sage import QQ, Matrix, Scalar
 from ..display import brief
@@ -10,11 +10,30 @@ from ..reading.values import RoundedInputWarning, Rounding, exact_numbers, symme
 from ..runtime.budget import Budget
 
 
+class Rules(NamedTuple):
+    """What a question allows in its expressions, and the words that end an error about each."""
+
+    degree: int
+    beyond_degree: str
+    if_irrational: str
+    if_no_polynomial: str
+    ignores_assumptions: bool  # on symbols. Otherwise those that would change the answer are refused
+
+
+OF_PROGRAMS = Rules(
+    degree=2,
+    beyond_degree="an objective may have degree 2, and a constraint 1",
+    if_irrational="a program must have rational data",
+    if_no_polynomial="write it with sums, products and whole powers",
+    ignores_assumptions=False,
+)
+
+
 class Data:
     """It warns once, at the first float that was probably rounded."""
 
-    def __init__(self, budget: Budget) -> None:
-        self.budget, self._has_warned = budget, False
+    def __init__(self, budget: Budget, rules: Rules = OF_PROGRAMS) -> None:
+        self.budget, self.rules, self._has_warned = budget, rules, False
 
     def number(self, value: Any, place: str) -> Scalar:
         return self._numbers([value], lambda _: place)[0]
@@ -39,13 +58,13 @@ class Data:
         for k, x in enumerate(numbers):
             if x.parent() is not QQ:
                 found = f"{place(k)} is {brief(values[k])}"
-                raise ValueError(f"{found}, which is irrational: a program must have rational data")
+                raise ValueError(f"{found}, which is irrational: {self.rules.if_irrational}")
         return numbers
 
     def _rounded(self, rounding: Rounding) -> None:
         self._warn(
             f"{rounding.place} is {brief(rounding.numeral)}, which was probably rounded; the answer is about the "
-            "rounded program. Give exact numbers, such as 1/3, to avoid this"
+            "rounded data. Give exact numbers, such as 1/3, to avoid this"
         )
 
     def _warn(self, note: str) -> None:

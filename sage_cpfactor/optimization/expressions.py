@@ -1,4 +1,4 @@
-"""Sage's polynomials, and the expressions and relations of Sage and SymPy, as rational terms of degree at most 2."""
+"""Sage's polynomials, and the expressions and relations of Sage and SymPy, as terms with rational coefficients."""
 
 import operator
 import re
@@ -15,6 +15,7 @@ Terms = dict[tuple[str, ...], Scalar]  # for each sorted tuple of names, the non
 
 _SAGE_RELATIONS = {operator.ge: ">=", operator.le: "<=", operator.eq: "==", operator.gt: ">", operator.lt: "<"}
 _SIGN_ASSUMPTIONS = ("nonnegative", "nonpositive", "nonzero")
+_TERM_EFFORT = 5  # of a few calls into Sage
 
 
 def is_sympy(value: Any) -> bool:
@@ -30,7 +31,18 @@ def is_polynomial(value: Any) -> bool:
 
 
 def is_expression(value: Any) -> bool:
-    return is_sympy(value) or is_symbolic(value) or is_polynomial(value)
+    return is_sympy(value) or is_symbolic(value) or is_polynomial(value) or _is_quotient(value)
+
+
+def _is_quotient(value: Any) -> bool:
+    return type(value).__name__.startswith("FractionFieldElement")
+
+
+def _without_denominator(value: Any) -> Any:
+    """Sage puts a quotient of polynomials in their field of fractions, even if it is a polynomial."""
+    if _is_quotient(value) and value.denominator().is_constant():
+        return value.numerator() * (1 / value.denominator().constant_coefficient())
+    return value
 
 
 def variables(values: Iterable[Any]) -> tuple[str, ...]:
@@ -38,7 +50,7 @@ def variables(values: Iterable[Any]) -> tuple[str, ...]:
     ordered: dict[str, None] = {}
     others: set[str] = set()
     symbols: dict[str, Any] = {}
-    for value in values:
+    for value in map(_without_denominator, values):
         if type(value).__name__.startswith("InfinitePolynomial"):
             raise TypeError(f"{brief(value)} is in a ring with infinitely many variables: use a PolynomialRing")
         if is_polynomial(value):
@@ -92,71 +104,82 @@ def relation(value: Any, place: str, data: Data) -> tuple[Terms, str | None]:
 
 def terms(value: Any, place: str, data: Data) -> Terms:
     """A float becomes its shortest decimal before any product is multiplied out."""
-    data.budget.spend(5)
+    data.budget.spend(_TERM_EFFORT)
+    value = _without_denominator(value)
     if is_polynomial(value):
         return _of_polynomial(value, place, data)
+    if _is_quotient(value):
+        raise _no_polynomial(value, place, data)
     if is_sympy(value) and value.is_Poly:
         value = value.as_expr()
     if not ((is_sympy(value) and value.free_symbols) or (is_symbolic(value) and value.variables())):
         return _sum([{(): data.number(value, f"a coefficient of {place}")}])
-    kind, operands = sympy_parts(value) if is_sympy(value) else symbolic_parts(value)
+    kind, operands = _sympy_parts(value) if is_sympy(value) else _symbolic_parts(value)
     if kind == "variable":
+        if not data.rules.ignores_assumptions:
+            _refuse_assumptions(operands[0])
         return {(str(operands[0]),): QQ.one()}
     if kind == "sum":
         return _sum(terms(x, place, data) for x in operands)
     if kind == "product":
-        return _product([terms(x, place, data) for x in operands], place)
+        return _product([terms(x, place, data) for x in operands], place, data)
     if kind == "power":
         base, exponent = (terms(x, place, data) for x in operands)
         power = exponent.get((), QQ.zero())
-        if not any(exponent) and power in ZZ and 0 <= power <= MAX_DIGITS:
-            _require_degree(power * max(map(len, base), default=0), place)
-            return _product([base] * int(power), place)
-    raise ValueError(f"{place} is not a polynomial, as it holds {brief(value)}")
+        if not any(exponent) and power in ZZ and power >= 0:
+            _require_degree(power * _degree(base), place, data)
+            if power <= MAX_DIGITS:  # the base may be a constant, once its terms have cancelled
+                return _product([base] * int(power), place, data)
+    raise _no_polynomial(value, place, data)
 
 
-def sympy_parts(value: Any) -> tuple[str | None, Any]:
-    if not (value.is_Symbol or value.is_Indexed):
-        return "sum" if value.is_Add else "product" if value.is_Mul else "power" if value.is_Pow else None, value.args
-    if value.is_integer:
-        raise _integer_variable(value)
-    if any(getattr(value, f"is_{name}") for name in _SIGN_ASSUMPTIONS):
-        raise ValueError(f"{value} has an assumption about its sign: use a plain symbol, and state it as a constraint")
-    return "variable", [value]
+def _sympy_parts(value: Any) -> tuple[str | None, Any]:
+    if value.is_Symbol or value.is_Indexed:
+        return "variable", [value]
+    return "sum" if value.is_Add else "product" if value.is_Mul else "power" if value.is_Pow else None, value.args
 
 
-def symbolic_parts(value: Any) -> tuple[str | None, Any]:
+def _symbolic_parts(value: Any) -> tuple[str | None, Any]:
     if value.is_callable():
         value = value(*value.arguments())
-    if not value.is_symbol():
-        kinds = {"add_vararg": "sum", "mul_vararg": "product", "pow": "power"}
-        return kinds.get(getattr(value.operator(), "__name__", "")), value.operands()
-    if value.is_integer():
-        raise _integer_variable(value)
-    return "variable", [value]
+    if value.is_symbol():
+        return "variable", [value]
+    kinds = {"add_vararg": "sum", "mul_vararg": "product", "pow": "power"}
+    return kinds.get(getattr(value.operator(), "__name__", "")), value.operands()
 
 
-def _integer_variable(name: Any) -> ValueError:
-    return ValueError(f"{name} is an integer variable, and only real ones are supported")
+def _refuse_assumptions(symbol: Any) -> None:
+    if symbol.is_integer if is_sympy(symbol) else symbol.is_integer():
+        raise ValueError(f"{symbol} is an integer variable, and only real ones are supported")
+    if is_sympy(symbol) and any(getattr(symbol, f"is_{name}") for name in _SIGN_ASSUMPTIONS):
+        raise ValueError(f"{symbol} has an assumption about its sign: use a plain symbol, and state it as a constraint")
 
 
 def _of_polynomial(p: Any, place: str, data: Data) -> Terms:
     names, found = p.parent().variable_names(), {}
     if p.parent().characteristic() or is_polynomial(p.base_ring().one()):
         raise TypeError(f"{place} has its coefficients in {p.base_ring()}, but they must be rational numbers")
-    for exponents, c in data.budget.metered(p.dict().items(), 5):
+    for exponents, c in data.budget.metered(p.dict().items(), _TERM_EFFORT):
         powers = list(exponents.sparse_iter()) if hasattr(exponents, "sparse_iter") else [(0, exponents)]
         if any(power < 0 for _, power in powers):
-            raise ValueError(f"{place} is not a polynomial, as it has a negative power")
-        _require_degree(sum(power for _, power in powers), place)
+            raise _no_polynomial(p, place, data)
+        _require_degree(sum(power for _, power in powers), place, data)
         factors = sorted(names[i] for i, power in powers for _ in range(power))
         found[tuple(factors)] = data.number(c, f"a coefficient of {place}")
     return _sum([found])
 
 
-def _require_degree(degree: int, place: str) -> None:
-    if degree > 2:
-        raise ValueError(f"{place} has a term of degree {degree}: an objective may have degree 2, and a constraint 1")
+def _no_polynomial(part: Any, place: str, data: Data) -> ValueError:
+    return ValueError(f"{place} is not a polynomial, as it holds {brief(part)}: {data.rules.if_no_polynomial}")
+
+
+def _degree(p: Terms) -> int:
+    return max(map(len, p), default=0)
+
+
+def _require_degree(degree: int, place: str, data: Data) -> None:
+    if degree > data.rules.degree:
+        raise ValueError(f"{place} has a term of degree {brief(degree)}: {data.rules.beyond_degree}")
 
 
 def _sum(summands: Iterable[Terms]) -> Terms:
@@ -167,9 +190,10 @@ def _sum(summands: Iterable[Terms]) -> Terms:
     return {names: c for names, c in total.items() if c}
 
 
-def _product(factors: list[Terms], place: str) -> Terms:
+def _product(factors: list[Terms], place: str, data: Data) -> Terms:
     def times(p: Terms, q: Terms) -> Terms:
-        return _sum({tuple(sorted(left + right)): a * b} for left, a in p.items() for right, b in q.items())
+        lefts = data.budget.metered(p.items(), _TERM_EFFORT * len(q))
+        return _sum({tuple(sorted(left + right)): a * b} for left, a in lefts for right, b in q.items())
 
-    _require_degree(sum(max(map(len, p), default=0) for p in factors), place)
+    _require_degree(sum(map(_degree, factors)), place, data)
     return reduce(times, factors, {(): QQ.one()})

@@ -75,11 +75,16 @@ def _entries(M: Any, name: str) -> list[Any]:
 
 
 def _constraints(value: Any, name: str) -> list[Any]:
-    if value is None:
-        return []
-    if _is_matrix(value):
-        return _entries(value, name)
-    return [value] if expressions.is_expression(value) or isinstance(value, bool) else items(value, name)
+    """A vector or a matrix stands for its entries, in a list or alone, and SymPy's ``And`` for its parts."""
+
+    def parts(item: Any) -> list[Any]:
+        if type(item).__name__ == "And":
+            return list(item.args)
+        if _is_matrix(item):
+            return _entries(item, name)
+        return [item] if expressions.is_expression(item) or _is_scalar(item) else items(item, name)
+
+    return [] if value is None else [part for item in parts(value) for part in parts(item)]
 
 
 def _of_polyhedron(over: Any, names: Sequence[str], data: Data) -> tuple[Rows, Rows]:
@@ -107,11 +112,11 @@ def from_arrays(arrays: Mapping[str, Any], constant: Any, maximize: Any, names: 
     """The ``arrays`` are the first eight arguments of ``quadratic_program``, by their names."""
     if maximize not in (True, False):
         raise TypeError(f"maximize must be True or False, not {brief(repr(maximize))}")
-    linear = [0] * len(items(arrays["H"], "H")) if arrays["f"] is None else vector_items(arrays["f"], "f")
-    n = len(linear)
+    linear = [] if arrays["f"] is None else vector_items(arrays["f"], "f")
+    n = len(linear) or _width(arrays)
     require_program_size(n, 0)
     H, A, Aeq = (_table(arrays[name], name, n) for name in ("H", "A", "Aeq"))
-    if len(H) != n and arrays["H"] is not None:
+    if len(H) not in (0, n):
         raise ValueError(f"H has {plural(len(H), 'row')}, but f has length {n}")
     require_program_size(n, len(A) + len(Aeq))
 
@@ -130,16 +135,23 @@ def from_arrays(arrays: Mapping[str, Any], constant: Any, maximize: Any, names: 
     ]
     E = [[*row, -side] for row, side in zip(data.table(Aeq, "Aeq"), data.vector(beq, "beq"))]
     for name, sign in (("lower", 1), ("upper", -1)):
-        ends = [arrays[name]] * n if _is_scalar(arrays[name]) else vector_items(arrays[name], name)
+        given = arrays[name][()] if is_numpy(arrays[name], "ndarray") else arrays[name]  # it may have no axes
+        ends = [given] * n if _is_scalar(given) else vector_items(given, name)
         if len(ends) not in (0, n):
             raise ValueError(f"{name} has length {len(ends)}, but f has length {n}")
         for i, end in enumerate(ends):
             if not _is_absent(end, -sign, f"{name}[{i}]"):
                 G.append([sign * (i == j) for j in range(n)] + [-sign * data.number(end, f"{name}[{i}]")])
     quadratic = from_rows(data.table(H, "H") or [[0] * n] * n, QQ, n) / 2
-    last = [*data.vector(linear, "f"), data.number(constant, "the constant")]
+    last = [*data.vector(linear or [0] * n, "f"), data.number(constant, "the constant")]
     Q = quadratic.augment(from_rows([[0]] * n, QQ, 1)).stack(from_rows([last]))
     return _program(_names(names, n), bool(maximize), Q, G, E)
+
+
+def _width(arrays: Mapping[str, Any]) -> int:
+    """Without f, the number of variables is that of the columns of the first table."""
+    tables = (_rows(arrays[name], name) for name in ("H", "A", "Aeq"))
+    return next((len(rows[0]) for rows in tables if rows), 0)
 
 
 def _program(names: tuple[str, ...], maximize: bool, Q: Matrix, G: Rows, E: Rows) -> Program:
@@ -207,12 +219,16 @@ def vector_items(value: Any, name: str) -> list[Any]:
     return [x for row in rows for x in row]
 
 
-def _table(value: Any, name: str, n: int) -> Rows:
-    """A single row need not be in a list of its own."""
-    found = [] if value is None else items(value, name)
+def _rows(value: Any, name: str) -> Rows:
+    """A single row, or a single number, need not be in a list of its own."""
+    found = [] if value is None else [value] if _is_scalar(value) else items(value, name)
     if found and all(map(_is_scalar, found)):
         found = [found]
-    rows = [items(row, f"{name}[{i}]") for i, row in enumerate(found)]
+    return [items(row, f"{name}[{i}]") for i, row in enumerate(found)]
+
+
+def _table(value: Any, name: str, n: int) -> Rows:
+    rows = _rows(value, name)
     for i, row in enumerate(rows):
         if len(row) != n:
             raise ValueError(f"row {i} of {name} has length {len(row)}, but f has length {n}")

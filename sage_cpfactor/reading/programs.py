@@ -81,16 +81,13 @@ def _named(variables: Iterable[tuple[str, Any]]) -> Arguments:
         arguments[known[name]] = arrays.checked(value)
     if "H" not in arguments and "f" not in arguments:
         raise ValueError("there is no objective, which needs the names H and f")
-    if "f" not in arguments:
-        limits.require_program_size(n := max(arguments["H"].shape, default=1), 0)
-        arguments["f"] = [0] * n
     for key in arguments.keys() & {"constant", "maximize"}:
         if arguments[key].size != 1 or not hasattr(arguments[key], "flat"):
             raise ValueError(f"{key} must be one number")
         arguments[key] = arguments[key].flat[0]
     for key in arguments.keys() & {"lower", "upper"}:
-        if not arguments[key].shape:  # a number, which bounds all variables
-            arguments[key] = arguments[key][()]
+        if arguments[key].size == 1 and hasattr(arguments[key], "flat"):  # one number bounds all variables
+            arguments[key] = arguments[key].flat[0]
     if "names" in arguments:  # MATLAB keeps each string of a cell in an array, and pads those of a matrix
         arguments["names"] = [str(name.item()).strip() for name in arguments["names"].ravel()]
-    return {"H": None} | arguments
+    return {"H": None, "f": None} | arguments

@@ -32,7 +32,7 @@ class Refused(Exception):
 _NOT_FINITE = " is {}, which is not a finite number"
 _NOT_A_NUMBER = " is {}, which is not a real number"
 _NOT_REAL = " is {}, which is complex: only real numbers are accepted"
-_NOT_ALGEBRAIC = " is {}, which is not an exact algebraic number: give a rational number, or one such as sqrt(2)"
+_NOT_ALGEBRAIC = " is {}, which is not an exact algebraic number: give a rational number in its place"
 
 
 def converted(value: Any, limited: bool) -> tuple[Scalar, str, int]:

@@ -10,7 +10,7 @@ from itertools import combinations_with_replacement, product
 import pytest
 from oracles import degenerate, on_the_boundary, rows_of, simplex_minimum
 
-from sage_cpfactor import Undecided, copositivity_conditions, examples
+from sage_cpfactor import RoundedInputWarning, Undecided, copositivity_conditions, examples
 from sage_cpfactor._sage import AA, QQ, ZZ, PolynomialRing, latex, matrix, vector
 
 a, b, c = QQ["a, b, c"].gens()
@@ -158,7 +158,7 @@ def test_expressions(kind):
     for entry, message in [(1 / x, "not a polynomial"), (abs(x), "not a polynomial"), (x**y, "not a polynomial")]:
         with pytest.raises(ValueError, match=message):
             copositivity_conditions([[entry]])
-    with pytest.raises(ValueError, match="degree 1000000, and the limit is 100"):
+    with pytest.raises(ValueError, match="degree 1000000: the limit is 100"):
         copositivity_conditions([[(x + y) ** 1000000]])
 
 
@@ -179,6 +179,11 @@ def test_expressions(kind):
 def test_bad_input(M, message):
     with pytest.raises((ValueError, TypeError), match=message):
         copositivity_conditions(M)
+
+
+def test_a_rounded_float_gets_a_warning():
+    with pytest.warns(RoundedInputWarning, match=r"entry \(0, 1\) is -0.666"):
+        copositivity_conditions([[1, -2 / 3], [-2 / 3, a]])
 
 
 def test_timeout():

@@ -199,6 +199,11 @@ def test_an_irrational_optimum_is_in_aa_and_survives_a_file(tmp_path):
         load_certificate(path)
 
 
+def test_a_variable_that_is_not_used_leaves_the_optimum_exact():
+    assert certified_maximum(y, copositive=[[1, -y], [-y, 2]], gap=0).point().list() == [0, AA(2).sqrt()]
+    assert certified_maximum(x + y, copositive=[[1, -x - y], [-x - y, 2]], gap=0).value() == AA(2).sqrt()
+
+
 def test_the_only_feasible_point_may_be_irrational():
     M = matrix(t.parent(), PATH).block_sum(matrix([[t, -1], [-1, 2 * t]]))
     assert certified_minimum(t, copositive=M, gap=0).value() == 1 / AA(2).sqrt()

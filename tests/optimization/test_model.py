@@ -41,13 +41,32 @@ def test_the_forms_of_arrays(change):
     assert quadratic_program(**ARRAYS | change) == expected()
 
 
+def test_what_is_left_out_or_is_one_number():
+    assert quadratic_program(2, 1).value() == quadratic_program(2, [1], lower=np.array(-1)).value() == QQ("-1/4")
+    assert quadratic_program([], [1, 2], lower=1).value() == quadratic_program(np.eye(6), [], lower=1).value() == 3
+    assert quadratic_program(None, None, [[1, 1]], [-1], lower=0).bounds() == (Infinity, Infinity)
+
+
+def test_constraints_in_groups():
+    objective = x * y - x**2 + y / 10
+    assert certified_minimum(objective, nonnegative=[2 - x - y, vector([x, y + 1])]) == expected()
+    found = certified_minimum(u * (v - u) + v / 10, nonnegative=[sympy.And(u + v <= 2, u >= 0), v >= -1])
+    assert found.bounds() == expected().bounds()
+
+
+def test_a_polynomial_in_a_field_of_fractions():
+    assert certified_minimum((x**2 - x) / x.parent()(2)).value() == QQ("-1/8")
+    with pytest.raises(ValueError, match="not a polynomial"):
+        certified_minimum(x / y)
+
+
 def test_floats_are_read_before_they_are_multiplied():
     assert certified_minimum((u + 0.1) ** 2 * 3 + (v - 0.3) ** 2, nonnegative=u).value() == QQ("3/100")
 
 
 def test_rounded_floats_get_one_warning():
     for solve in (lambda: certified_minimum((0.7 * x - 0.3 * y) ** 2), lambda: quadratic_program([[1 / 3]], [1 / 7])):
-        with pytest.warns(RoundedInputWarning, match="rounded program") as caught:
+        with pytest.warns(RoundedInputWarning, match="rounded data") as caught:
             solve()
         assert len(caught) == 1
 

@@ -73,6 +73,11 @@ def test_arrays_are_read_by_their_usual_names(tmp_path):
         assert solved(tmp_path / name) == quadratic_program(**ARRAYS)
 
 
+def test_one_number_bounds_all_variables(tmp_path):
+    scipy.io.savemat(tmp_path / "a.mat", {"H": -2 * np.eye(3), "lb": 0, "ub": 2})
+    assert solved(tmp_path / "a.mat").value() == -12
+
+
 def test_doubles_keep_their_shortest_decimals(tmp_path):
     (path := tmp_path / "a.lp").write_text("Minimize\n 1e-30 x + [ 0.33333333333333331 x * y ] / 2\nEnd\n")
     program = read_program(path)

@@ -56,14 +56,16 @@ def copositivity_conditions(
                 "give the parameters values, and use is_copositive"
             )
         rows = [list(row) for row in lazy_rows]
-        return interruptible(lambda: _conditions(rows, bool(strict), budget), budget)
+        symbols = parameters(rows)
+        polynomials = polynomial_rows(rows, polynomial_ring(tuple(symbols)), budget)
+        return interruptible(lambda: _conditions(polynomials, symbols, bool(strict), budget), budget)
 
 
-def _conditions(rows: list[list[Any]], strict: bool, budget: Budget) -> CopositivityConditions:
-    symbols = parameters(rows)
-    ring = polynomial_ring(tuple(symbols))
-    reasoner = Reasoner(ring, budget)
-    clauses = _clauses(polynomial_rows(rows, ring, budget), strict, reasoner, budget)
+def _conditions(
+    M: list[list[Polynomial]], symbols: dict[str, str], strict: bool, budget: Budget
+) -> CopositivityConditions:
+    reasoner = Reasoner(polynomial_ring(tuple(symbols)), budget)
+    clauses = _clauses(M, strict, reasoner, budget)
     budget.report("conditions", "leaving out what is needless")
     while (shorter := _shortened(clauses, reasoner)) != clauses:
         clauses = shorter

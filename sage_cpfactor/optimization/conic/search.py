@@ -85,7 +85,7 @@ def _evidence(program: ConicProgram, gap: Scalar, best: Best, budget: Budget) ->
         return
     if program.cone == COPOSITIVE:
         form: Translation = OverCopositive(program, Z, budget)
-        if len(form.pair.g) == 1 and not gap:
+        if not gap:
             yield from _at_the_threshold(program, form, budget)
     else:
         if _has_few_variables(program, Z):

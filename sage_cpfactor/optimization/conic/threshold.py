@@ -13,6 +13,7 @@ from ...algebra.embeddings import ordered_field, roots
 from ...algebra.matrices import cleared, evaluate, from_rows, spread
 from ...copositive.violation import holds, minimal_zeros, steps_or_vector, violating_vector
 from ...runtime.budget import Budget
+from ..rationals import independent
 from .pair import Pair, Slack, Sum, unit
 
 _STEPS = 1000  # each as a rule passes the root of a minor, and a few are usual
@@ -29,11 +30,11 @@ Bound = tuple[Scalar, Sum | Tangent]  # on t from below, and what proves it
 
 
 def exact_threshold(pair: Pair, budget: Budget) -> Iterator[Slack | Sum | Tangent]:
-    """It ends early if the program is infeasible or unbounded, which the general method then shows."""
-    (g,) = pair.g
-    if not g:
+    """It ends early if more than one variable counts, or if the program is infeasible or unbounded."""
+    counting = independent(pair.P.augment(pair.g), budget)  # a ring may have generators that are not used
+    if len(counting) != 1 or not (g := pair.g[counting[0]]):
         return
-    rise = pair.P.row(0) / g
+    rise = pair.P.row(counting[0]) / g
     A, B = pair.matrix(pair.C), pair.matrix(rise)
 
     def by_vector(v: Any) -> Bound:
@@ -55,7 +56,7 @@ def exact_threshold(pair: Pair, budget: Budget) -> Iterator[Slack | Sum | Tangen
             return
         found = steps_or_vector(A + t * B, 0, budget)
         if isinstance(found, list):
-            yield from (X, Slack(vector([t / g]), found))
+            yield from (X, Slack(vector(spread([t / g], counting, len(pair.g))), found))
             return
         if evaluate(B.rows(), found) <= 0:
             return
