@@ -24,8 +24,8 @@ _PYTHON = re.compile(
     r"\s*(?:\{(?:'[^'\n]*'|\d+): \{|\[\{)(?:'[^'\n]*'|\d+): [-\d]"
 )  # the same table, as Python prints it
 _BARE_KEY = re.compile(r"(?<=[{ ])(\d+): ")
-_STRING = re.compile(r'"[^"\\\n]*(?:\\.[^"\\\n]*)*"?')
-_BRACKET = re.compile(r"[\[\]{}]")
+# Up to the next bracket outside a string, in runs of bounded length.
+_TO_BRACKET = re.compile(r'(?:[^"\[\]{}]+|"[^"\\\n]*(?:\\.[^"\\\n]*)*"?){0,1000}([\[\]{}]?)')
 _TRAILING_COMMA = re.compile(r",(?=\s*[\]}])")
 _SEPARATOR = re.compile(r"[\s,]*")
 _FACTORS = ("scale", "factor", "scale_factor", "multiplier", "denominator")
@@ -42,8 +42,8 @@ def found(text: str) -> Iterator[Found]:
     if not _START.match(text):
         return
     offsets, at = iter(_openings(text)), len(text) - len(text.lstrip())
-    # Numbers stay text, so that none passes through a float.
-    decoder = json.JSONDecoder(parse_float=Numeral, parse_int=str, parse_constant=str, object_pairs_hook=_Members)
+    # Numbers stay text, so that none passes through a float. Decimals are bytes, which tells them from strings.
+    decoder = json.JSONDecoder(parse_float=str.encode, parse_int=str, parse_constant=str, object_pairs_hook=_Members)
     source, documents = replaced(_TRAILING_COMMA, text), []
     while at < len(text):  # there may be one on each line
         try:
@@ -65,20 +65,19 @@ def found(text: str) -> Iterator[Found]:
 
 def _openings(text: str) -> list[int]:
     """The offsets of all arrays and objects. This checks the size and the depth, before the recursive parser runs."""
-    bare = replaced(_STRING, text)
-    if bare.count(",") > 2 * MAX_ORDER**2:
+    if text.count(",") > 3 * MAX_ORDER**2:  # one after each entry, and some within strings
         raise fault(text, 0, ORDER_EXCEEDED)
     depth, offsets = 0, []
-    for bracket in _BRACKET.finditer(bare):
-        depth += 1 if bracket[0] in "[{" else -1
+    for bracket, at in ((run[1], run.start(1)) for run in _TO_BRACKET.finditer(text) if run[1]):
+        depth += 1 if bracket in "[{" else -1
         if depth > MAX_DEPTH:
-            raise fault(text, bracket.start(), DEPTH_EXCEEDED)
+            raise fault(text, at, DEPTH_EXCEEDED)
         if depth < 0:
             break
-        if bracket[0] in "[{":
-            offsets.append(bracket.start())
+        if bracket in "[{":
+            offsets.append(at)
             if len(offsets) > _MOST_PARTS:
-                raise fault(text, bracket.start(), f"there are more than {_MOST_PARTS:,} lists, which is the limit")
+                raise fault(text, at, f"there are more than {_MOST_PARTS:,} lists, which is the limit")
     return offsets
 
 
@@ -99,8 +98,8 @@ def _is_flat(part: Any, kind: type = list) -> bool:
 
 def _cell(value: Any) -> str:
     """A number's text, or how a value that is no number starts."""
-    if isinstance(value, Numeral):
-        return value
+    if isinstance(value, bytes):
+        return Numeral(value.decode())
     if isinstance(value, str):
         return value.replace("\N{MINUS SIGN}", "-").replace("\0", "?")
     return "{" if isinstance(value, _Members) else "[" if isinstance(value, list) else json.dumps(value)
@@ -145,7 +144,7 @@ class _Finder:
         return [found[0]._replace(name=title)] if len(found) == 1 and isinstance(title, str) else found
 
     def _is_number(self, value: Any) -> bool:
-        return isinstance(value, str) and not is_word(value) and value not in ("", "1", "1.0")
+        return isinstance(value, str | bytes) and not is_word(_cell(value)) and _cell(value) not in ("", "1", "1.0")
 
     def _row(self, part: list[Any]) -> Row:
         return Row(list(map(_cell, part)), self.starts[id(part)] + 1)

@@ -6,7 +6,7 @@ its least eigenvalue is positive. Floats test that on all cycles at once, but on
 harmless. The rest get the exact test, however close Q is to the boundary.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import permutations
 
 import numpy as np
@@ -38,7 +38,13 @@ _HORN = scaled_signs([1] * 5, _on_cycle)
 
 def search(block: Block, budget: Budget) -> Search:
     """Try every cycle of five indices that could give a witness."""
-    batches = _suspects(block.scaling.matrix, budget) if block.rational else _all_cycles(block.n)
+    batches: Iterable[list[Sequence[int]]]
+    if not block.rational:
+        batches = ([cycle] for cycle in _all_cycles(block.n))
+    elif block.n == 5:  # its twelve cycles are too few to be worth sifting
+        batches = [_indefinite(block.scaling.matrix, np.array([*_all_cycles(5)]), budget).tolist()]
+    else:
+        batches = _suspects(block.scaling.matrix, budget)
     for batch in batches:
         for cycle in batch:
             yield _witness(block, cycle, budget)
@@ -55,9 +61,9 @@ def _witness(block: Block, cycle: Sequence[int], budget: Budget) -> Finding | No
     return Finding("Horn witness", witness=padded(scaled_signs(d, _on_cycle), cycle, block.n))
 
 
-def _all_cycles(n: int) -> Iterator[list[Sequence[int]]]:
+def _all_cycles(n: int) -> Iterator[Sequence[int]]:
     """Each once: from its least index, and in one direction."""
-    return ([cycle] for cycle in permutations(range(n), 5) if cycle[0] == min(cycle) and cycle[1] < cycle[4])
+    return (cycle for cycle in permutations(range(n), 5) if cycle[0] == min(cycle) and cycle[1] < cycle[4])
 
 
 def _suspects(C: Array, budget: Budget) -> Iterator[list[Sequence[int]]]:

@@ -32,7 +32,7 @@ def test_floats_rule_out_no_cycle_that_has_a_witness():
         block = Block(Q, 0, None, budget := Budget())
         if block.smallest_eigenvalue > 0:
             suspects = {frozenset(cycle) for batch in horn._suspects(block.scaling.matrix, budget) for cycle in batch}
-            true = {frozenset(cycle) for (cycle,) in horn._all_cycles(7) if horn._witness(block, cycle, budget)}
+            true = {frozenset(cycle) for cycle in horn._all_cycles(7) if horn._witness(block, cycle, budget)}
             assert true <= suspects
             found += len(true)
     assert found > 10
