@@ -7,8 +7,8 @@ from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
-from sage_cpfactor import copositive_program
-from sage_cpfactor._sage import QQ, Matrix, matrix
+from sage_cpfactor import certified_minimum, copositive_program, examples
+from sage_cpfactor._sage import QQ, Matrix, PolynomialRing, matrix
 
 from .measure import duration, measure, median, table, worst
 
@@ -62,6 +62,37 @@ def _facts(optimum: Any) -> tuple[float, int]:
     return float(optimum.bounds()[0]), len(optimum.factorization())
 
 
+def least_shift(A: Matrix) -> Any:
+    t = QQ["t"].gen()
+    return certified_minimum(t, completely_positive=A + t, progress=False)
+
+
+def least_trace(A: Matrix) -> Any:
+    ring = PolynomialRing(QQ, A.nrows(), "d")
+    M = matrix(ring, *A.dimensions(), lambda i, j: ring.gen(i) if i == j else A[i, j])
+    return certified_minimum(M.trace(), completely_positive=M, progress=False)
+
+
+QUESTIONS = [
+    ("least t for A + tI, dense", least_shift, examples.random_interior, (10, 30, 50)),
+    ("least trace, dense", least_trace, examples.random_interior, (10, 30, 50)),
+    ("least t for A + tI, sparse", least_shift, examples.random_sparse, (10, 20, 30)),
+    ("least t for A + tI, not completely positive", least_shift, examples.random_not_cp, (10, 20, 30)),
+]
+
+
+def _completely_positive(options: Namespace) -> None:
+    def rows() -> Iterator[list[Any]]:
+        for name, question, make, orders in QUESTIONS:
+            for n in orders:
+                calls = [partial(question, make(n, seed=seed)) for seed in range(options.seeds)]
+                runs = [measure(call, options.cap, _facts) for call in calls]
+                terms = max((run.facts[1] for run in runs if run.facts), default="")
+                yield [name, n, duration(median(runs), options.cap), duration(worst(runs), options.cap), terms]
+
+    table("Programs on a completely positive matrix", ["question", "order", "median", "worst", "most terms"], rows())
+
+
 def conic(options: Namespace) -> None:
     """The error is how far the relaxation is below the proved lower bound, relative to that."""
     cap, has_clarabel = options.cap, find_spec("clarabel") is not None
@@ -83,3 +114,4 @@ def conic(options: Namespace) -> None:
 
     columns = ["programs", "order", "constraints", "median", "worst", "most terms", "Clarabel", "its largest error"]
     table(f"Copositive programs at a gap of 1e-6, over {options.seeds} seeds", columns, rows())
+    _completely_positive(options)
