@@ -4,14 +4,16 @@ The minorant's reflections find the semidefinite part. Where there is none, the 
 tends to a witness. Importing this module imports NumPy.
 """
 
+from collections.abc import Sequence
 from contextlib import suppress
 from math import ceil
+from typing import Any
 
 import numpy as np
 
 from .._sage import QQ, Matrix
 from ..algebra.floats import Array, one_thread
-from ..algebra.matrices import Rows, cleared, components, dot, from_rows
+from ..algebra.matrices import Rows, cleared, components, dot, from_rows, spread
 from ..algebra.semidefinite import negative_vector
 from ..checks.copositivity import first_case, require
 from ..runtime import effort
@@ -19,11 +21,13 @@ from ..runtime.budget import Budget
 from .leaves.minorant import Minorant, reflections
 from .leaves.scaling import Scaled
 from .leaves.survey import Survey
+from .prover import sharpened
 from .violation import minimal_zeros, violating_vector
 
 _VIOLATION_EFFORT = 2e4  # a violating vector gives the shortest witness, and is mostly found at once
 _ALL_ZEROS_ORDER = 12  # P must vanish at every zero. Up to here the tree lists them at once, and floats may miss one
 _FIRST_LOOKS, _MORE_LOOKS = 10, 1000  # at the gap, before and after the search for P. Ten suffice unless it is narrow
+_USUAL_REFLECTIONS = 200  # for a matrix that is not close to the boundary
 _WITNESS_BITS = (3, 5, 8, 12, 16, 24, 32, 44)  # few, to be readable, up to what floats hold
 
 Answer = tuple[bool, Matrix]  # True and the nonnegative part, or False and the witness
@@ -38,7 +42,8 @@ def decomposed(B: Matrix, budget: Budget) -> Answer:
             continue
         budget.report("semidefinite plus nonnegative", f"a part of order {len(part)}")
         answer = None
-        with one_thread(len(part) ** 4), np.errstate(all="ignore"), suppress(np.linalg.LinAlgError, OverflowError):
+        expected_effort = _USUAL_REFLECTIONS * effort.eigenvalues(len(part))
+        with one_thread(expected_effort), np.errstate(all="ignore"), suppress(np.linalg.LinAlgError, OverflowError):
             answer = _on_part(B[part, part], budget)
         if answer is None:
             undecided = True  # another part may still have a witness
@@ -66,10 +71,14 @@ def _on_part(B: Matrix, budget: Budget) -> Answer | None:
     Q, n = first.C, B.nrows()
     if negative_vector(Q, False, budget) is None:
         return True, from_rows([[0] * n] * n)
-    # Each row has a negative entry. So the diagonal is positive, or else this finds a vector at once.
+    for i, row in enumerate(Q):
+        if row[i] <= 0:  # each row has a negative entry, so this is a violation, or a zero next to one
+            return _refuted(Q, spread([1], [i], n))
     if (v := budget.within(_VIOLATION_EFFORT, lambda: violating_vector(Q, False, budget))) is not None:
-        return False, from_rows([[a * b for b in v] for a in v])
+        return _refuted(Q, v)
     survey = Survey(Q, [], budget)
+    if survey.violation:
+        return _refuted(Q, survey.violation)
     if (X := _witness(survey.scaled, _FIRST_LOOKS, budget)) is not None:
         return False, from_rows(X)
     minorant = Minorant(first, unit, survey.scaled, budget)
@@ -86,6 +95,12 @@ def _on_part(B: Matrix, budget: Budget) -> Answer | None:
         return True, from_rows(rows)
     X = _witness(survey.scaled, _MORE_LOOKS, budget)
     return None if X is None else (False, from_rows(X))
+
+
+def _refuted(Q: Rows, u: Sequence[Any]) -> Answer:
+    """By the square of a violating vector."""
+    v = sharpened(Q, list(u))
+    return False, from_rows([[a * b for b in v] for a in v])
 
 
 def _witness(scaled: Scaled, looks: int, budget: Budget) -> Rows | None:

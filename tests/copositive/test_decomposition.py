@@ -53,6 +53,11 @@ def test_a_zero_at_a_larger_order():
     assert answer(families.semidefinite_plus_nonnegative(25, random.Random(0)))
 
 
+@pytest.mark.parametrize("diagonal", [-1, 0, 1])
+def test_a_large_matrix_that_is_not_even_copositive(diagonal):
+    assert not answer(matrix(QQ, 210, 210, lambda i, j: diagonal if i == j else -1))
+
+
 def test_irrational_entries():
     assert answer(examples.horn().change_ring(AA) + AA(2).sqrt() / 5)
     assert not answer(examples.horn().change_ring(AA) + AA(2).sqrt() / 7)
