@@ -28,7 +28,7 @@ def _borrowed(folder: Path) -> ModuleType | None:
 
 
 def _installed_copy() -> Path | None:
-    """The copy of this folder that it hides. A session that starts in a checkout imports the package from there."""
+    """The installed twin of this folder, if Python has imported the package from a checkout where it was started."""
     folders = (Path(entry, *str(__package__).split(".")) for entry in sys.path)
     return next((folder for folder in folders if os.path.isdir(folder) and not folder.samefile(_HERE)), None)
 

@@ -18,7 +18,8 @@ from .backend import fastest
 from .supports import BELOW, Impatient
 from .violation import violating_vector
 
-_PATIENCE = 100  # effort for each of a cone's 2^n supports before a spike is looked for, which may take a case for each
+# The search for a spike may try each of a cone's 2^n supports. So the table first gets this much effort for each.
+_PATIENCE = 100
 _PATIENCE_ORDER = 30  # there the patience is over a day. It grows no further, since the kernel holds it in a float
 _SPIKE = 200  # how far a spike reaches, in two coordinates at once. A shorter one is searched sooner than it is cut
 _TABLES_ORDER = 13  # above this, the 2^n tables of a positive definite matrix cost more than they prune

@@ -1,4 +1,7 @@
-"""The standard quadratic program: the least value of Q on the standard simplex."""
+"""The standard quadratic program: the least value of Q on the standard simplex.
+
+With a gap, the bound that is proved lies below the value that is reached. Their distance is called the *room*.
+"""
 
 from collections.abc import Sequence
 from functools import partial
@@ -15,10 +18,9 @@ from .stationary import level, stationary_point
 from .tree import Sparse
 from .violation import SMALL_ORDER, steps_or_vector, violating_vector
 
-EXACT_EFFORT = 1e6  # what an exact optimum may cost, where a bound within the gap could come sooner
-
-_SHORT_BITS = 4  # of the entries for which that is halved
-_GRID = 10**8  # parts of the room. One is too little to matter to any proof
+_EXACT_EFFORT = 1e6  # what an exact optimum may cost, where a bound within the gap could come sooner
+_SHORT_BITS = 4  # entries of one digit get half of that effort. Longer ones get less, as each unit takes longer
+_GRID = 10**8  # a value is rounded to this fraction of the room, which is too little for any proof to notice
 _BEST_STARTS = 8  # of the rough local minima that are taken to full precision. If the best is missed, a round is lost
 _ENTRY_BITS = 60  # of an irrational entry on its way to a float, which holds 53
 _POINT_BITS = 50  # of a point on its way back to integers: about all that its floats know
@@ -36,9 +38,11 @@ class Minimum(NamedTuple):
 
 def room_within(gap: Scalar, value: Scalar) -> Scalar:
     """How far a bound may lie below a value that is reached: a power of ten, at most half of what the gap allows."""
+    if not gap:
+        return gap
     allowed = gap * max(1, floor_quotient(abs(value), 1)) / 2
     room = QQ(10) ** (allowed.numerator().ndigits() - allowed.denominator().ndigits())
-    return gap if not gap else room if room <= allowed else room / 10
+    return room if room <= allowed else room / 10
 
 
 def shortened(value: Scalar, room: Scalar) -> Scalar:
@@ -50,11 +54,12 @@ def exact_effort(gap: Scalar, Q: Matrix) -> float:
     """What the exact optimum may cost. With long entries its numbers grow, and each unit of effort takes longer."""
     if not gap:
         return inf
-    return EXACT_EFFORT / (1 + (Q.height().nbits() if Q.base_ring() is QQ else _ENTRY_BITS) / _SHORT_BITS)
+    bits = Q.height().nbits() if Q.base_ring() is QQ else _ENTRY_BITS
+    return _EXACT_EFFORT / (1 + bits / _SHORT_BITS)
 
 
 def minimize(Q: Matrix, gap: Scalar, record: bool, budget: Budget) -> Minimum:
-    """The minimum, or if that takes long a value within the gap. Only ``record`` makes sure of the steps."""
+    """The minimum, or if that takes long a value within the gap. Without ``record``, the steps may be left out."""
     exact = budget.within(exact_effort(gap, Q), partial(_within, Q, QQ.zero(), record, budget))
     return exact or _by_tangent(Q, gap, budget) or _within(Q, gap, record, budget)
 
@@ -87,7 +92,8 @@ def _by_tangent(Q: Matrix, gap: Scalar, budget: Budget) -> Minimum | None:
         x = vector(QQ, start) / sum(start)
         value, ones = x * Q * x, vector(QQ, [1] * n)
         room, slopes = room_within(gap, value), Q * x - value * ones
-        minorant = _less(Q, value) - slopes.column() * ones.row() - ones.column() * slopes.row() + room / 2
+        above_tangent = _less(Q, value) - slopes.column() * ones.row() - ones.column() * slopes.row()
+        minorant = above_tangent + room / 2  # in Sage, a number stands for that multiple of I
         shifted = _less(Q, shortened(value, room) - room)
         if (steps := steps_from(minorant, shifted, budget)) is not None:
             require(flaw(shifted, steps, 0, budget) is None, "the tangent proves nothing")
@@ -100,14 +106,15 @@ def _lowest_vertex(rows: Rows) -> Sequence[Any]:
 
 
 def _less(Q: Matrix, value: Scalar) -> Matrix:
+    """Q less this multiple of J, which on the simplex is Q less the value."""
     return frozen(from_rows([[entry - value for entry in row] for row in Q.rows()], Q.base_ring()))
 
 
-def _steps_or_lower_point(B: Matrix, zero: Sequence[Any], record: bool, budget: Budget) -> list[Step] | tuple[Any, ...]:
-    """As ``steps_or_vector``, for a B with a known zero. Unless ``record`` is set, the list of steps is empty."""
+def _steps_or_lower_point(B: Matrix, low: Sequence[Any], record: bool, budget: Budget) -> list[Step] | tuple[Any, ...]:
+    """As ``steps_or_vector``, for a B with a known ``low`` point. Without ``record``, there are no steps."""
     hints: tuple[Sparse, ...] = ()
     if B.base_ring() is QQ:  # the prover takes only integer hints
-        hints = ({i: x for i, x in enumerate(zero) if x},)
+        hints = ({i: x for i, x in enumerate(low) if x},)
     if record:
         return steps_or_vector(B, 0, budget, hints)
     v = violating_vector(cleared(B)[0], False, budget, hints)

@@ -41,7 +41,7 @@ _MOST_SPARSE_EFFORT = 1e6  # but a wrong guess should not lose more than a secon
 
 _WASTE_SHARE = 1 / 2  # a method may waste this part of all other effort, so a useless one costs a constant factor
 _ALLOWANCE = 500  # and on top of that as much as so many reflections of the minorant cost, so that it gets a first try
-_RECORDED_EFFORT = MOST_NUMBERS / 8  # by when colourings have filled a proof: the kernel writes some ten numbers a unit
+_RECORDED_EFFORT = MOST_NUMBERS / 8  # by when colourings have filled a proof: the kernel writes about 8 numbers a unit
 _ZEROS_PER_INDEX = 2  # that are sought for the minorant, which must vanish at all. That is ample to span their space
 
 
@@ -180,7 +180,7 @@ class Prover:
         from ..algebra.floats import one_thread
 
         blamed: list[int] = []  # if floats fail, branching still ends
-        expected_effort = self._budget.effort + len(case.live) ** 3
+        expected_effort = self._budget.effort + len(case.live) ** 3  # of the whole call, so far and for these leaves
         with one_thread(expected_effort), np.errstate(all="ignore"), suppress(np.linalg.LinAlgError, OverflowError):
             blamed = self._by_leaves(case)
         return next((i for i in blamed if i in case.live), case.live[tree.next_place(case)])
@@ -206,7 +206,8 @@ class Prover:
         if is_sparse and not minorant.is_semidefinite(C, budget):  # which one minorant would close
             self._by_branching(case, min(_SPARSE_EFFORT * len(C) ** 3, _MOST_SPARSE_EFFORT))
 
-        # Colouring may take exponential time, so the minorant gets its chance before it may.
+        # Where colouring applies it beats branching, so it is not held to a share. But it may take exponential time,
+        # so the minorant gets its chance first.
         heavy = self._by_colouring(case, whole, C, survey, allowance) if clashes.applies(C) else []
         if survey and self._shares.credit("minorant") >= -allowance:
             blamed = self._blamed[tuple(whole.live)] = self._by_timed_minorant(whole, case.chosen, survey)

@@ -2,11 +2,15 @@
 
 It only branches. That alone is complete, and is the fastest way while few indices are live.
 
-The same cases serve for zeros. On the support S of a minimal zero x of a copositive B, the matrix is semidefinite, with
-Bx = 0, and is definite on each proper subset. So S is found as the chosen indices and one j with C_jj = 0, whose u is
-x. Until then Cx = 0 on the live part of S, and C is definite on its proper subsets. So none of it clashes, negative
-entries connect it, and it lifts each chosen index, which is all that the rules ask. A leaf keeps S out if it shows
-strict copositivity.
+The same cases serve for zeros. Let x be a minimal zero of a copositive B, with the support S. On S, the matrix is
+semidefinite with Bx = 0, and on each proper subset it is definite. So consider a case with chosen < S <= chosen + live.
+
+- If just one index j of S is live, then C_jj = 0, and the u of j is x. It is found here.
+- Otherwise C too is singular on the live part of S, with the positive kernel vector x, and definite on proper subsets.
+  So no two of those indices clash, and negative entries connect them. Since x is a positive combination of their u,
+  one of them lifts each chosen index. Hence none of the rules for obstructions drops an index of S.
+
+A leaf keeps S out if it shows strict copositivity.
 
 A live j *lifts* a chosen i if its vector u is positive at i. ``checks.cases`` defines u and the other terms.
 """
@@ -33,7 +37,7 @@ def examined(case: Case, goal: int) -> tuple[Case, list[Sparse]]:
         case = case.reduced()
     flat = [j for j, row in enumerate(case.C) if row[j] <= 0]  # B[u] has the sign of C_jj
     found = [_vector(case, j) for j in flat if _is_wanted(case, j, goal)]
-    if goal != VIOLATION:  # signs would have dropped these zeros unseen, so they come second
+    if goal != VIOLATION:  # the case is reduced only now, since that would have dropped its zeros unseen
         case = case.within([j for j in range(len(case.live)) if j not in flat]).reduced()
     return case, found
 

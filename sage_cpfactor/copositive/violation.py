@@ -127,7 +127,9 @@ def minimal_zeros(Q: Rows, budget: Budget) -> list[list[Any]]:
 def _rational_zero(Q: Rows, u: list[Any], budget: Budget) -> Point | None:
     """An integer zero of an irrational copositive Q that has the zero u.
 
-    With support T, it solves Q_TT v = 0 part by rational part. T is then made of supports of minimal zeros.
+    A zero v with the support T has Q_TT v = 0. Write Q as a sum of rational matrices times independent irrational
+    numbers: an integer v must solve that equation for each of those matrices. Each zero is a sum of minimal ones, so
+    only unions of their supports are tried as T.
     """
     n = len(Q)
     ratios = [quotient(x, max(u)) for x in u]

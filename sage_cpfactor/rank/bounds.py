@@ -17,7 +17,8 @@ from ..search.verdict import Answer, decided
 from .narrowing import Narrowing, checked_blocks
 
 _GLANCE = 1e5  # the effort that goes into a witness once a bound has answered the question
-_FLOAT_ERROR = 1e-13  # of an eigenvalue, relative to the largest entry
+# The error of an eigenvalue in floats, relative to the largest entry: as it usually is, and at the most.
+_USUAL_ERROR, _FLOAT_ERROR = 1e-14, 1e-13
 
 
 def _modest_search(n: int) -> float:
@@ -85,7 +86,7 @@ def doubt_about_rank(A: Matrix) -> str | None:
     largest = max(map(abs, A.list()))
     values = np.abs(np.linalg.eigvalsh(np.array((A / largest).rows(), dtype=float)))
     noise = float(unit / largest)
-    is_explained = values < max(noise, _FLOAT_ERROR / 10) * A.nrows() ** 0.5  # errors add up like a random walk
+    is_explained = values < max(noise, _USUAL_ERROR) * A.nrows() ** 0.5  # errors add up like a random walk
     # Short decimals with an eigenvalue that floats cannot tell from zero are most likely exact, and singular.
     is_exactly_zero = (values <= _FLOAT_ERROR) & (noise >= _FLOAT_ERROR)
     if not (is_explained & ~is_exactly_zero).any():

@@ -18,6 +18,7 @@ from ..algebra.lattices import reduction, saturation
 from ..algebra.linear import kernel_basis
 from ..algebra.linear_programs import OPTIMAL
 from ..algebra.matrices import Point, Rows, cleared, dot, from_coordinates, from_rows, pairs, primitive
+from ..checks.cases import Case
 from ..checks.rank import minimal_zeros
 from ..copositive import tree
 from ..copositive.backend import fastest
@@ -60,9 +61,10 @@ def search(known: KnownBounds, budget: Budget) -> Iterator[None]:
 
 
 def _branches(W: Rows, budget: Budget) -> list[int]:
-    """A proof that W is copositive which only branches, so that its check meets every minimal zero."""
+    """A proof that W is copositive which only branches. Each minimal zero shows in one of its cases: see ``tree``."""
     steps: list[int] = []
-    fastest(tree).grow([], list(range(len(W))), [], W, 1, tree.VIOLATION, steps, budget.spend)
+    first = Case(chosen=[], live=list(range(len(W))), lifts=[], C=W, D=1)
+    fastest(tree).grow(first.chosen, first.live, first.lifts, first.C, first.D, tree.VIOLATION, steps, budget.spend)
     return steps
 
 
@@ -104,7 +106,8 @@ def _central(block: Block, vectors: list[Point], budget: Budget) -> Generator[No
             x = yield from patiently(partial(violating_vector, W, False, budget), budget)
             if x is None:
                 return W
-            if any(x[i] and x[j] and not block.Q[i][j] for i, j in pairs(block.n)):  # no cut on the places says that
+            # W[x] then holds an entry that is no unknown, so W[x] >= 0 cannot be made a cut.
+            if any(x[i] and x[j] and not block.Q[i][j] for i, j in pairs(block.n)):
                 return None
             cut = _product(x, x, places)
             cuts.add(cut)

@@ -70,7 +70,7 @@ class Narrowing:
 
     def _narrow(self, enough: int | None) -> None:
         budget, adopted, due = self._budget, self._bounds(), 0.0
-        self._adopt()
+        self._report()
         for _ in in_turns([Entry(_search(known, budget)) for known in self._open], budget):
             if self._is_settled(enough):
                 return
@@ -109,7 +109,10 @@ class Narrowing:
             F = CPFactorization._unchecked(self.proof.matrix(), terms, "few terms")._checked(budget)
             F = F._embedded() if F.matrix().base_ring() is AA else F
             self.proof = CPRankProof._unchecked(F, self.proof._parts)
-        budget.report("cp-rank", "between {} and {}".format(*self.proof.bounds()))
+        self._report()
+
+    def _report(self) -> None:
+        self._budget.report("cp-rank", "between {} and {}".format(*self.proof.bounds()))
 
 
 def _eliminated(known: KnownBounds, budget: Budget) -> Iterator[None]:

@@ -28,13 +28,18 @@ _NEAR = 1e-3  # the distance from the wanted factors at which reflections hand o
 _NEGLIGIBLE = 1e-9  # a column with no larger entry adds nothing that floats can see
 _TIE = 1e-12  # random weights of this size order the zeros of a column, and stay below its true entries
 _ZERO_EIGENVALUE = 1e-12  # how far below 0 rounding can put one
-_FIRST_PATIENCE, _ATTEMPTS_PER_FAILURE = 2, 3  # a merger may fail so often, and once more after so many attempts
-_FIRST_BATCH = 1 / 3  # of the columns are merged at once. A batch that fails is halved
-_FIRST_NOISE = 0.3  # on the logarithm of a column's loss. Each failure adds 1, so that other columns get a turn
+
+# For ``narrowed``. A merger is a guess, so a failed one is tried again with other columns.
+_FIRST_PATIENCE = 2  # failures in a row that end an attempt: few, as another start may have better luck
+_PATIENCE_PERIOD = 3  # attempts, after which one more failure is borne
+_FIRST_BATCH = 1 / 3  # of the columns are merged at once, as most are spare at first. A batch that fails is halved
+_FIRST_NOISE = 0.3  # on the logarithm of a column's loss, so only near ties are reordered. Each failure adds 1
 _LEAST_LOSS = 1e-3  # a merger loses this part of a column at least, so of two parallel ones the shorter goes
-_FLOORS = (0.1, 0.01)  # the least that entries on a column's clique should be, times sqrt(least entry of the block)
-_SHAKES, _SHAKE = 3, 0.05  # failing that, so many times noise of this size leads the factor away from its zeros
-_TINY = (1e-3, 1e-6)  # entries that are then made zero if that works: the larger bound first
+
+# For ``loosened``, which tries these three in turn.
+_FLOORS = (0.1, 0.01)  # for all entries on a clique, times sqrt(least entry of the block). A high one rounds shorter
+_SHAKES, _SHAKE = 3, 0.05  # rounds of noise that lead the factor away from its zeros: small enough for a fit to undo
+_TINY = (1e-3, 1e-6)  # entries below these are made zero, since rounding them would take many digits
 
 
 def search(known: KnownBounds, budget: Budget) -> Iterator[None]:
@@ -60,7 +65,7 @@ def _next_factor(factors: "_Factors", known: KnownBounds, attempt: Attempt) -> G
         width = known.aim if way == "fresh, at the aim" else known.width(attempt.rng.random())
         return (yield from factors.fresh(width, attempt))
     X = factors.of(known.on_block(first=way == "the first, merged"))
-    patience = _FIRST_PATIENCE + attempt.number // _ATTEMPTS_PER_FAILURE
+    patience = _FIRST_PATIENCE + attempt.number // _PATIENCE_PERIOD
     return (yield from factors.narrowed(X, known.aim, patience))
 
 

@@ -28,13 +28,16 @@ from .solving import Equations
 # From a column to its rounding. The first that will do is taken, as it has the shortest numbers.
 _EXACTLY = 1e-9  # the last resort, which is to recognize the column itself
 _DISTANCES = (0.2, 0.03, 3e-3, 2e-4, 1e-5, _EXACTLY)
-# A distance that has failed for one column mostly fails for the next. So the tries start at the last one that worked,
-# though at none below the third. Every few terms, and always at a small order, they start one step coarser.
-_FINEST_START, _COARSER, _COARSER_PERIOD, _SMALL_ORDER = _DISTANCES[2], 20, 3, 12
+# A distance that has failed for one column mostly fails for the next. So the tries start at the last one that worked.
+_FINEST_START = _DISTANCES[2]  # but at none below this, or one hard column would lengthen all later ones
+_COARSER = 20  # times a distance reaches the one before it in that list
+_COARSER_PERIOD = 3  # terms, after which that coarser start gets a new chance. Each chance costs a fit that may fail
+_SMALL_ORDER = 12  # below this a fit is so cheap that every term gets the chance
 _RECOGNIZED_BITS = 26  # a column is recognized from half of its digits
 _AGREEMENT = 1e-11  # and the vector must then fit the other half too
 _MOST_BITS = 8000  # in what is left. Each term lengthens it, and from here on the rest would take too long
-_SPLIT_WIDTHS = (0.3, 0.3, 0.1, 0.1, 0.03, 0.01)  # by how much the entries of the two halves differ, try by try
+# By how much the entries of two halves differ, try by try. Wide splits round shorter, so they get two random tries.
+_SPLIT_WIDTHS = (0.3, 0.3, 0.1, 0.1, 0.03, 0.01)
 _DISTINCT = 1e-4  # two halves that end closer than this have run together again
 _IN_SPAN = 1 - 1e-9  # a column with a leverage of 1 lies outside the span of the others
 
@@ -79,7 +82,10 @@ class _Rest:
         self._live = [i for i, row in enumerate(Q) if row[i]]
 
     def taking(self, proposal: _Proposal) -> tuple["_Rest", Array] | None:
-        """What is left after this term, with its factor. None unless the other columns keep half of each entry."""
+        """What is left after this term, with its factor.
+
+        None if an entry of the other columns shrinks by half: it is then on its way to zero, and hard to round later.
+        """
         others = proposal.others
         rest = self._less(proposal.c, proposal.v, covered=others @ others.T > 0)
         if rest is None:
@@ -118,7 +124,8 @@ class _Rest:
     def with_a_split(self, X: Array, rng: np.random.Generator) -> Array | None:
         """A factor that has two different columns in the place of one."""
         for width in _SPLIT_WIDTHS:
-            a = int(np.argmax(np.count_nonzero(X, axis=0) + 2 * rng.random(X.shape[1])))  # one of the largest supports
+            # A large support has the most freedom. The noise lets one that is smaller by 1 win at times.
+            a = int(np.argmax(np.count_nonzero(X, axis=0) + 2 * rng.random(X.shape[1])))
             turn = rng.uniform(-width, width, len(X))
             halves = [X[:, a] * (1 + sign * turn) / np.sqrt(2) for sign in (1, -1)]
             trial = np.column_stack([np.delete(X, a, axis=1), *halves])
@@ -141,6 +148,7 @@ class _Rest:
             slopes = [self._W[i] for i in support] if self._W else []
             grid = Grid([*self._kernel, *self._ratios(own), *slopes], support, self._scaling, self._budget)
             has_fixed_coefficient = bool(own or independent[a])
+            # Rounding moves x along each axis of the grid. But its length follows by itself, if its coefficient does.
             needed = grid.dimension - has_fixed_coefficient
             # A column with too little freedom can still be a simple one.
             is_free = needed == 0 or freedoms()[a] >= needed
@@ -179,7 +187,7 @@ class _Rest:
             return self._unit / value if value > 0 else 0
         (image,), (exponent,) = self._scaling.images([v])
         weight = Fraction((x @ image / (image @ image)) ** 2) / Fraction(4) ** exponent
-        first_bits = max(0, 2 * exponent - 4)  # a denominator much shorter than the weight is small would give zero
+        first_bits = max(0, 2 * (exponent - 2))  # the weight is about 4^-exponent: far fewer bits would round it to 0
         simple = (weight.limit_denominator(2**bits) for bits in count(first_bits))
         return next(QQ((c.numerator, c.denominator)) for c in simple if abs(c / weight - 1) < error)
 

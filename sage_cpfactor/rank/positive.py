@@ -97,7 +97,7 @@ def _directions(face: Face, Y: Array, budget: Budget) -> Iterator[Array]:
         X = face.lifted(Y)
         duals = np.linalg.pinv(Y.T, rcond=0) / mantissas[:, None]  # column a is the w that takes off just column a
         a = int(np.argmin(np.abs(duals).max(axis=0)))
-        # Of the margin, each step may use so much that the last one still has some.
+        # The product of these ratios is about 2/n^2, so the last step still has a margin that floats can see.
         kept_margin = X.min() * k / (k + 2)
         for length in budget.metered(_LENGTHS, effort.arrays(X.size)):
             w = np.rint(duals[:, a] * (length / np.abs(duals[:, a]).max()))

@@ -10,8 +10,8 @@ from .core.schedule import Entry, fallible, first_finding
 from .core.shrink import in_lowest_terms, pairing, small_witness
 from .pipeline import Pipeline
 
-# A itself comes first, since the screens settle most matrices at once. Then floats find most of the yeses, and the
-# searches for witnesses most of the noes. Only a narrow band of matrices needs the others.
+# A itself comes first, since the screens settle most matrices at once. Then the searches for witnesses find most of the
+# noes, and floats most of the yeses, so these two get most of the effort. Only a narrow band needs the others.
 _WITNESS_DELAY, _FLOAT_DELAY = 1e4, 2e4
 _FLOAT_SHARE, _WITNESS_SHARE, _OTHER_SHARE = 4, 3, 1 / 2
 _SUM_BITS = 60  # to which each witness is rounded in the sum of all
@@ -27,11 +27,11 @@ def search(
     pipeline = Pipeline(algorithm, True, seed, budget)
     entries = [
         Entry(_by_corners(A, inner, outer, pipeline), share=_OTHER_SHARE),
-        Entry(_from_inside(A, outer, pipeline), _WITNESS_DELAY, _OTHER_SHARE),
+        Entry(_witness_for_all(A, outer, pipeline), _WITNESS_DELAY, _OTHER_SHARE),
     ]
     if algorithm == "auto":
         witnesses = replace(pipeline, algorithm="witnesses")
-        entries.append(Entry(_from_inside(A, outer, witnesses), _WITNESS_DELAY, _WITNESS_SHARE))
+        entries.append(Entry(_witness_for_all(A, outer, witnesses), _WITNESS_DELAY, _WITNESS_SHARE))
     if algorithm in ("auto", "interior") and A.nrows():
         entries.append(Entry(_by_floats(A, inner, seed, budget, most), _FLOAT_DELAY, _FLOAT_SHARE))
     return first_finding(entries, budget)
@@ -53,7 +53,7 @@ def _rules_out(W: Rows, A: Matrix, tolerance: Scalar) -> bool:
     return pairing(W, Q) + tolerance * denominator * _size(W) < 0
 
 
-def _from_inside(A: Matrix, tolerance: Scalar, pipeline: Pipeline) -> Search:
+def _witness_for_all(A: Matrix, tolerance: Scalar, pipeline: Pipeline) -> Search:
     """A copositive W has |W_ij| <= W_ij + W_ii + W_jj. So a witness for A + eps (J + 2n I) rules out all within eps."""
     n = A.nrows()
     M = A + tolerance * from_rows([[1 + 2 * n * (i == j) for j in range(n)] for i in range(n)])

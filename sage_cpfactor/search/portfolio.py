@@ -1,7 +1,10 @@
 """Which search runs when. A new one needs its own file, and one row here.
 
 The searches that apply to a block take turns, by counted effort, whose unit is about a microsecond. A search starts
-once each of the others has had its ``delay``, and from then on gets effort in proportion to its ``share``.
+once each running one has had that ``delay`` times its own share. From then on, effort is in proportion to ``share``.
+
+No verdict depends on these numbers, and only their sizes count. A delay of 1e5 is a tenth of a second, within which the
+searches before it settle most blocks. A share above 1 marks the likeliest search, and one below 1 a last resort.
 """
 
 from collections.abc import Callable
@@ -30,6 +33,8 @@ class Row(NamedTuple):
 _SMALL_ORDER = 6  # up to here, the walk is quick
 _MEDIUM_ORDER = 50  # up to here, so are linear programs with an equation for each entry
 _FEW_EDGES = 100  # up to here, projection is quick on a block with zeros
+_CYCLE_EFFORT = 1 / 6  # of one cycle on average, as most fail the cheap tests
+_LONGEST_WAIT = 3e5  # for all cycles, which that allows up to order 28
 
 
 def traits(block: Block) -> set[str]:
@@ -56,8 +61,8 @@ def _after_horn(block: Block) -> float:
 
 
 def _all_of_horn(block: Block) -> float:
-    """The effort by which all cycles of a dense block have been tried, or else enough of them."""
-    return min(block.n**5 / 60, 3e5)
+    """The effort by which all cycles of a dense block have been tried, or else the most promising ones."""
+    return min(_CYCLE_EFFORT * block.n**5 / 10, _LONGEST_WAIT)  # ten orders of five indices give the same cycle
 
 
 def _one_fit_step(block: Block) -> float:
@@ -95,7 +100,7 @@ PORTFOLIO = {
         Row(*THIN,       "larger",            0,               4,      "is soon over, and gives the fewest terms"),
         Row(*LARGE,      "medium",            _after_horn,     1,      "finds those on more than five indices"),
         Row(*KERNEL,     "medium",            1e5,             1,      "is soon over, unless it has a witness"),
-        Row(*LARGE,      "huge",              _after_horn,     1 / 10, "likewise, but slowly where there is none"),
+        Row(*LARGE,      "huge",              _after_horn,     1 / 10, "is slow where there is no such witness"),
         Row(*INTERIOR,   "larger positive",   0,               1,      "is the fastest way to a yes"),
         Row(*INTERIOR,   "larger many-edges", 0,               4,      "likewise"),
         Row(*INTERIOR,   "larger few-edges",  2e5,             1,      "is far longer to print than a projection"),

@@ -54,7 +54,7 @@ def test_the_best_point_is_kept_at_the_deadline(run, monkeypatch):
 
 
 def test_a_gap_on_the_simplex(run, monkeypatch):
-    monkeypatch.setattr(programs, "EXACT_EFFORT", 0)
+    monkeypatch.setattr(programs, "_EXACT_EFFORT", 0)
     line = json.loads(run("minimum Q.txt --simplex --gap 1e-3 --json --output proof.json")[1])
     lower, upper = Fraction(line["lower"]), Fraction(line["minimum"])
     assert lower < Fraction(1, 5) <= upper <= lower + Fraction(1, 1000)

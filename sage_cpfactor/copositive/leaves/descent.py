@@ -7,6 +7,8 @@ from ...runtime import effort
 from ...runtime.budget import Budget
 
 _MOST_STARTS = 200  # more runs than this seldom reach a new support
+_LARGEST_SUPPORT = 100  # a descent only has to come near a minimum: ``settled`` adds any further indices
+_SETTLING_MOVES = 12  # that only shift weight, enough to rank the points by their values
 _TIE = 1e-9  # noise on the gradients, so that runs from one start part ways at a tie
 _FLAT = 1e-30  # stands for a curvature that is not positive: the move then goes all the way
 _RIDGE = 1e-14  # keeps the system of a face solvable where the form is flat on it
@@ -51,7 +53,7 @@ def low_points(C: Array, budget: Budget, starts: Array | None = None) -> list[Ar
     if starts is None:
         vertices = np.resize(np.random.default_rng(0).permutation(n), min(2 * n, _MOST_STARTS))
         starts = np.eye(n)[vertices]
-    moves = 12 + min(n, _MOST_STARTS) // 2  # enough to fill half the indices, and a dozen to settle their weights
+    moves = min(n // 2, _LARGEST_SUPPORT) + _SETTLING_MOVES  # each of the first may bring in one index
     X = descend(C, starts, moves, budget)
     points: dict[bytes, Array] = {}
     for k in np.argsort(((X @ C) * X).sum(axis=1), kind="stable"):

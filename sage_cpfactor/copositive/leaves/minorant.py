@@ -28,12 +28,16 @@ _ROUNDS = 10  # between two looks at the progress
 _MOST_LOOKS, _PROGRESS = 60, 0.8  # for one margin. It ends sooner if two looks fail to multiply the deficit by this
 _STEP, _DAMPING = 1.7, 0.95  # long steps, and damping, without which Z drifts for hundreds of rounds in a few entries
 _CLOSE = 0.1  # while the two sets are further apart in some entry, balancing would be wasted
-_NOISE = 1e-11  # an eigenvalue or a singular value this small may be zero
+_NOISE = 1e-11  # an eigenvalue this small may be zero
+_DEPENDENT = 1e-10  # the zeros are exact, so a singular value of theirs that is smaller is the floats' own
+_LEAST_DIVISOR = 1e-154  # stands for zero, halfway to the least float, so that a quotient by it does not overflow
 _FLOAT_ERROR = 1e-15  # of one operation, with a little to spare
 # Balancing starts with this much in each entry, since it only multiplies. It ends at this error, or after these passes.
 _SEED, _BALANCED, _PASSES = 1e-6, 1e-13, 50
 _KEPT = 0.9  # of the least eigenvalue stays out of the factor, and goes to the diagonal that must dominate the rest
-_ROW_ERROR = 8  # times the order and the last bit bounds what rounding the factor changes in a row of its product
+# Rounding L to b bits changes each entry of L L^T by about 2^-b, and so a row's sum by about n 2^-b. The diagonal that
+# was kept must dominate that, and is made to exceed it by this factor.
+_ROW_ERROR = 8
 _KERNEL_BITS = 4  # more, for the corrections that make P vanish exactly on a kernel
 
 
@@ -99,7 +103,7 @@ class Minorant:
         self._level = mpq(str(level))
         C, X, tight = self._lowered(zeros)
         # P lives on the space orthogonal to the zeros.
-        basis = np.linalg.svd(X)[2][np.linalg.matrix_rank(X, 10 * _NOISE) :].T if zeros else np.eye(self._n)
+        basis = np.linalg.svd(X)[2][np.linalg.matrix_rank(X, _DEPENDENT) :].T if zeros else np.eye(self._n)
         if not basis.size:
             return None
         Z, floor = np.minimum(C, 1), np.where(tight, C, -np.inf)  # at unit diagonal, no entry of P exceeds 1
@@ -146,7 +150,7 @@ class Minorant:
                 break
             self._budget.spend(len(X) * effort.arrays(N.size / 2))
             for x, slope in zip(X, slopes):
-                factors = np.where(x > 0, 1, slope / np.maximum(x @ N, np.finfo(float).tiny ** 0.5))
+                factors = np.where(x > 0, 1, slope / np.maximum(x @ N, _LEAST_DIVISOR))
                 N[x > 0] *= factors
                 N[:, x > 0] *= factors[:, None]
         return N
@@ -160,7 +164,7 @@ class Minorant:
         definite = P[np.ix_(kept, kept)]
         self._budget.spend(cost(n))
         least = np.linalg.eigvalsh(definite)[0]
-        if least < _FLOAT_ERROR * n * n:
+        if least < _FLOAT_ERROR * n * n:  # a row of the factor's product sums n entries, each with n errors
             return None
         bits = int(np.log2(_ROW_ERROR * n / least)) + 1 + (_KERNEL_BITS if kernel else 0)
         L = np.rint(np.ldexp(np.linalg.cholesky(definite - _KEPT * least * np.eye(len(kept))), bits))
@@ -169,7 +173,8 @@ class Minorant:
         subtracted = self._subtracted(np.ldexp(P, 2 * bits), N, scale)
         if not self._correct(subtracted, N, scale, vectors):
             return None
-        # The rows are so many times the matrix that the proof is about.
+        # The rows are so many times the matrix that the proof is about. An irrational D cannot be written in a
+        # step. It is 1 unless a block was eliminated, and then this leaf may fail its check.
         times = mpq(int(self._case.D) if scaled.rational else 1 << scaled.bits) / self._unit
         step = {
             "rule": "semidefinite",
@@ -185,13 +190,16 @@ class Minorant:
         return None
 
     def _subtracted(self, P: Array, N: Array, scale: list[Any]) -> Rows:
-        """The lower triangle that takes the scaled C close to P. Where N is zero, it takes off only the level."""
+        """The lower triangle that takes the scaled C close to P.
+
+        The difference of the two holds the level already. Where N is zero, or rounding gives less, it is just that.
+        """
         weights, triangle = [s * w for s, w in zip(scale, self._scaled.weights)], []
         rows = zip(self._scaled.rows, P.tolist(), (N > 0).tolist())
         for i, (row, targets, is_lowered) in enumerate(self._budget.metered(rows, 4 * effort.fractions(self._n))):
             entries = zip(scale, row[: i + 1], targets, is_lowered)
             cuts = [int(scale[i] * s * c) - int(p) if lowered else 0 for s, c, p, lowered in entries]
-            levels = [self._level * weights[i] * w for w in weights] if self._level else [0] * self._n
+            levels = [self._level * weights[i] * w for w in weights[: i + 1]] if self._level else [0] * (i + 1)
             triangle.append(list(map(max, cuts, levels)))
         return triangle
 
@@ -209,7 +217,8 @@ class Minorant:
             for k, v in enumerate(vectors)
             for j in self._budget.metered(range(self._n), effort.fractions(self._n))
         }
-        # The unknowns are, in each row, the entries with the most room: about twice as many as its equations.
+        # The unknowns are, in each row, the entries with the most room. There is one for each vector, and a spare one
+        # for each but the first, since the vectors may be dependent on those entries.
         room = N * np.array([[x != 0 for x in v] for v in vectors]).any(axis=0)
         roomiest = np.argsort(-room, axis=1)[:, : 2 * len(vectors) - 1].tolist()
         places = sorted({(max(i, j), min(i, j)) for j, row in enumerate(roomiest) for i in row if room[j, i] > 0})

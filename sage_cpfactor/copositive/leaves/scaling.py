@@ -21,8 +21,10 @@ class Scaled(UnitDiagonal):
     """C has a positive diagonal. ``rows`` is 2^``bits`` C: the same integers, or close ones if C is irrational.
 
     ``matrix`` has the floats, cut short where the size of an entry no longer matters. A vector x for them is the vector
-    with the entries x_i / (mantissas[i] 2^shifts[i]) for C. Their standard simplex is close to the one on which the
-    integer ``weights`` give the same sum.
+    with the entries x_i / (mantissas[i] 2^shifts[i]) for C.
+
+    The floats' standard simplex is irrational for C. So exact work uses the nearby simplex of the v with w.v = 1, where
+    the integer ``weights`` w are about proportional to the roots of the diagonal.
     """
 
     def __init__(self, C: Rows, budget: Budget) -> None:

@@ -15,7 +15,7 @@ from .scaling import Scaled
 # These are for the floats, which have a unit diagonal, at points of the standard simplex.
 FLAT = 1e-7  # a value or a slope this small may be zero. It is about the root of the floats' precision
 _NEGATIVE = -1e-15  # a value below this is not just a rounded zero
-_NOT_POSITIVE = 1e-14  # a value above this is positive, and so not worth an exact evaluation
+_SURELY_POSITIVE = 1e-14  # a larger value is not worth an exact evaluation
 
 _PATIENCE = 4  # starts in a row that may bring no new zero. The lowest come first, so later ones promise less
 _START_BITS = 40  # of a point from which a stationary one is found exactly: enough to keep its whole support
@@ -44,7 +44,7 @@ class Survey:
             self._seen.add(_support(x))
             self._judge(x, v)
         self._starts = iter([] if self.violation else low_points(self.scaled.matrix, budget))
-        self.look(len(self.zeros) + 1)
+        self.look(len(self.zeros) + 1)  # any new zero will do for now: a caller who needs more looks again
 
     def true_zero(self) -> Point | None:
         """One of the ``zeros``, if their level is exactly 0."""
@@ -104,7 +104,7 @@ class Survey:
             v = scaled.point(x, bits)
             y = scaled.floats(v)
             self._budget.spend(_cost_of_rounding(len(v)))
-            if y @ scaled.matrix @ y < _NOT_POSITIVE and evaluate(scaled.C, v) < 0:
+            if y @ scaled.matrix @ y < _SURELY_POSITIVE and evaluate(scaled.C, v) < 0:
                 self.violation = v
                 return True
         return False

@@ -18,6 +18,7 @@ _CLEARLY_DEFINITE = 1e-9  # a least eigenvalue above this, at unit diagonal, is 
 _SPARSE_SHARE = 1 / 4  # with fewer nonzero entries, a factor needs so many columns that dense methods lose
 _UNPOLLED_ORDER = 1000  # above this, the eigenvalues are found in a child, which a deadline can end
 _UNPOLLED_WORK = 1e6  # likewise for the lattice, in operations on single bits
+_OVERHEAD_BITS = 8  # an operation on the shortest numbers costs as much as so many more bits
 
 
 class Block:
@@ -88,7 +89,7 @@ class Block:
             inverse = from_rows([[row[j] for j in basis] for row in L]).inverse()
             return cleared(inverse.transpose() * from_rows([[Q[i][j] for j in basis] for i in basis]) * inverse)[0]
 
-        quick = self.rank**3 * (8 + bit_size(Q)) < _UNPOLLED_WORK
+        quick = self.rank**3 * (_OVERHEAD_BITS + bit_size(Q)) < _UNPOLLED_WORK
         G = interruptible(gram, budget, quick=quick)
         U = gram_reduction(G, budget)
 

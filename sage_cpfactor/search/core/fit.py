@@ -20,9 +20,11 @@ PATIENT = 0.997  # for the nearest point too, where there is no solution
 _MOST_STEPS = 150  # a few dozen are usual
 
 # The damping is the largest residual times a factor, which falls after a good step and rises after a bad one.
+# It rises faster than it falls, so that good and bad steps cannot alternate for ever.
 _FALL, _RISE = 2.5, 4
 _LEAST_FACTOR = 1e-4  # from lower down, it takes too many bad steps to come back
 _LEAST_DAMPING = 1e-13  # keeps a singular system solvable in floats
+_KERNEL_DAMPING = 1e-12  # the same for a Jacobian that is sure to be singular
 
 _SPARSE_SIZE, _SPARSE_SHARE = 3e4, 0.1  # a Jacobian this large and this empty repays the overhead of sparse matrices
 _UNPOLLED_EQUATIONS = 4000  # a larger sparse system is factored in a child, which a deadline can end
@@ -97,9 +99,10 @@ class Fit:
     def freedoms(self, X: Array, rng: np.random.Generator) -> list[int]:
         """For each column of a solution, in how many directions it can move, to first order."""
         J = self._jacobian(self._unknowns(X, 0)[0])
-        moves = rng.standard_normal((len(self._index), 2 + np.bincount(self._column).max()))  # more than can be free
+        # A column has at most one freedom for each entry. Two more random moves make sure that they show all.
+        moves = rng.standard_normal((len(self._index), np.bincount(self._column).max() + 2))
         for _ in range(2):  # the second projection on the kernel of J removes what the damping has left
-            moves -= self._solved(J, J @ moves, 10 * _LEAST_DAMPING)
+            moves -= self._solved(J, J @ moves, _KERNEL_DAMPING)
         noise = 1e-6  # the moves started with a length of about 1
         columns = self._budget.metered(range(X.shape[1]), effort.eigenvalues(1))
         return [int((np.linalg.svd(moves[self._column == k], compute_uv=False) > noise).sum()) for k in columns]
@@ -144,9 +147,13 @@ class Fit:
         return J
 
     def _dense_step(self, x: Array, room: Array, r: Array, damping: float) -> Array:
-        """An unknown moves the less, the less ``room`` it has above its bound. So little of the step is cut off."""
+        """An unknown moves the less, the less ``room`` it has above its bound. So little of the step is cut off.
+
+        The scale enters twice, so a move is in proportion to the room. That counts only up to 1, the size of a row.
+        """
         J = self._jacobian(x)
-        may_rise = np.abs(r).max() * (r @ J < 0)  # lets an unknown leave its bound, if the gradient leads away from it
+        # If the gradient leads away from its bound, an unknown gets as much room as there is error left to mend.
+        may_rise = np.abs(r).max() * (r @ J < 0)
         scale = np.sqrt(np.minimum(room, 1) + may_rise)
         return -scale * self._solved(J * scale, r, damping)
 

@@ -15,7 +15,7 @@ from ...runtime.budget import Budget
 # Rounding tries these for the largest coordinate, in this order: each one up to 32, where luck matters most, and then
 # steps of 9 per cent, up to about 2^26. Floats have no more digits to give to a product of two entries.
 _LENGTHS = np.array([*range(1, 33), *np.unique(np.rint(32 * 1.09 ** np.arange(1, 170)))])[:, None]
-_FINEST = 10  # bits by which the axes of a lattice may differ in length; a finer one is thinned out
+_FINEST = 10  # bits by which an axis may be shorter than the longest. One beyond that is stretched, to spare the floats
 _ROUNDOFF = 1e-12  # an entry may be this far below zero in floats. Its exact sign is tested afterwards
 _FLOAT_BITS = 60  # hold all the digits of a float
 
@@ -53,14 +53,14 @@ class Grid:
         return [spread(entries, self._support, self._n)] if min(entries) >= 0 and any(entries) else []
 
     def shortest(self, x: Array, merit: Callable[[Array], Array], levels: Sequence[float]) -> list[Point]:
-        """For each level, the shortest rounding of a multiple of x whose merit, on the simplex, is above it."""
+        """For each level, the shortest rounding of a multiple of x whose merit on the simplex is above it, if any."""
         self._budget.spend(effort.arrays(len(_LENGTHS) * self.dimension, passes=20))
         if not self._basis:
             return []
         multiples = np.rint(_LENGTHS * self._coordinates(x))
         X = multiples @ self._floats
         merits = np.where(X.min(axis=1) > -_ROUNDOFF, merit(X / X.sum(axis=1, keepdims=True)), -np.inf)
-        firsts = sorted({int(np.argmax(merits > level)) for level in levels})
+        firsts = sorted({int(np.argmax(merits > level)) for level in levels if merits.max() > level})
         return [v for k in firsts for v in self._point([int(t) for t in multiples[k]])]
 
     def approximation(self, x: Array, distance: float) -> list[Point]:

@@ -7,6 +7,7 @@ from ...runtime import effort
 from ...runtime.budget import Budget
 
 # In units of the radius, what is smaller than this is an error of the cluster, and no part of its vector.
+# The bound on an entry is far below the radius, since dropping a true one spoils the pattern for good.
 _LEAST_ENTRY, _LEAST_LENGTH = 1 / 30, 1 / 3
 
 

@@ -11,18 +11,20 @@ T = TypeVar("T")
 _FIRST_EFFORT = 3e4  # for a call that cannot pause: a wait that the other searches hardly notice
 _GROWTH = 4  # of that effort with each new start. All earlier starts then cost a third of the last limit
 _INSTALMENT = 0.1  # of what a wait has cost so far is paid next, so that even a vast one takes few rounds
-_LEAST_EFFORT = 0.1  # times the cube of the order is expected of a search. So BLAS is limited at once from order 67
+_LEAST_EFFORT = 0.1  # times the cube of the order is expected of any search, for ``one_thread`` to judge by
 _TURN = 0.005  # of a search's own effort so far. A shorter turn would mostly go into setting up the floats for it
 
 
 class Entry(NamedTuple):
+    """The *clock* of a search starts at its ``delay``, and gains its effort divided by its ``share``."""
+
     search: Search
-    delay: float = 0  # the effort that each of the others gets before this one starts
+    delay: float = 0
     share: float = 1
 
 
 def in_turns(entries: Sequence[Entry], budget: Budget) -> Iterator[tuple[int, Finding] | None]:
-    """Always advance the search that has had the least effort. Yield each one's first finding, with its position."""
+    """Always advance the search whose clock is the least. Yield each one's first finding, with its position."""
     clocks = {k: entry.delay for k, entry in enumerate(entries)}
     while clocks:
         k = min(clocks, key=clocks.__getitem__)

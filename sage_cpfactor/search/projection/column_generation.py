@@ -31,7 +31,7 @@ _NEAR = 1e-3  # from here on, the vectors in use form clusters around the true o
 _MAYBE_ZERO = 1e-7  # well above the tolerance of the solvers: from here on, an exact solution is worth a try
 _NEGLIGIBLE = 1e-11  # below this, the residual is the floats' own, and its form means nothing
 
-_FAILURE_PERIOD = 8  # rounds. A solver that fails gets a fresh start, but one failure in such a round ends the search
+_MOST_FAILURES = 8  # of the solver in a row. It starts afresh after each, which mostly helps at once
 _BYTES_PER_ENTRY = 24  # of a square matrix on the equations: the solvers hold about three
 _PAIRS_PER_EQUATION = 3  # sums of two generators in the first pool: enough to span, and no burden
 _MOST_EXACT_EQUATIONS = 120  # beyond this, exact linear algebra on the pool costs more than many rounds in floats
@@ -40,7 +40,9 @@ _TANGENT_ORDER = 12  # the tangent form has an unknown for each entry, and is so
 
 # The effort for one try at a witness. That in the rounds grows with their number, so that a long proof gets its turn.
 _ROUND_EFFORT, _ROUND_GROWTH = 2e4, 1.5
-_TANGENT_EFFORT, _LOCATING_EFFORT, _LAST_EFFORT = 1e5, 3e5, 1e6
+_TANGENT_EFFORT = 1e5  # that form is only a guess
+_LAST_EFFORT = 1e6  # a form from the exact linear program is the last hope, so it gets more
+_LOCATING_EFFORT = 3e5  # for the first try at that linear program, which cannot pause
 
 Adding = Generator[Finding | None, None, int]  # a part of the search that returns how many vectors it has added
 
@@ -57,13 +59,14 @@ def search(block: Block, budget: Budget) -> Search:
     budget.request(_BYTES_PER_ENTRY * pool.dimension**2)
     pricing, rng = Pricing(region, budget), np.random.default_rng(block.seed)
     yield from _fill(pool, region, budget)
-    recovered_at = 1.0
+    recovered_at, failures = 1.0, 0
     for rounds in count(1):
         budget.step()
         found = pool.project()
+        failures = failures + 1 if found is None else 0
+        if failures == _MOST_FAILURES:
+            return
         if found is None:
-            if rounds % _FAILURE_PERIOD == 0:
-                return
             continue
         budget.report("projection", f"{rounds} rounds, {len(pool.vectors)} vectors, distance {found.error:.0e}")
         added = 0

@@ -14,7 +14,8 @@ _MOST_BYTES = 1e8  # in the table of which generator may join which face
 _EDGES_BELOW = 60  # generators. If the faces are too many, the edges alone are still listed below this
 _RUNS = 150  # of descent in one round: about as many new vectors as a round can use
 _STARTING_SUPPORT = 4  # generators in the start of a run, so that runs from one of them part ways
-_MOVES_PER_RANK, _HIGHEST_RANK = 6, 50  # a local minimum uses no more generators than the rank, and seldom this many
+_HIGHEST_RANK = 50  # a local minimum uses no more generators than the rank, and seldom this many
+_MOVES_PER_GENERATOR = 6  # one brings it in or takes it out, and the others settle the weights
 _RIDGE = 1e-14  # degenerate faces are common, and one singular system would fail its whole batch
 
 
@@ -46,7 +47,8 @@ class Pricing:
         self._budget.spend(4 * effort.product(len(M), len(W), len(M)))
         weights = [self._stationary(M, faces) for faces in self._faces]
         if not self.is_exhaustive:
-            moves = _MOVES_PER_RANK * (3 + min(self._region.block.rank, _HIGHEST_RANK))
+            leaving = _STARTING_SUPPORT - 1  # all but one generator of a start may have to go
+            moves = _MOVES_PER_GENERATOR * (leaving + min(self._region.block.rank, _HIGHEST_RANK))
             weights.append(descend(M, self._starts(rng), moves, self._budget, ~self._region.compatible))
         points = np.concatenate(weights) @ corners
         values = ((points @ W) * points).sum(axis=1)

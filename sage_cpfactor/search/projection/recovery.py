@@ -18,9 +18,10 @@ from ..core.merging import merged_columns
 from ..core.region import Region
 from ..core.schedule import finished
 
-# The clusters spread like the root of the distance to the cone, and are taken somewhat wider. But from this angle on,
-# different vectors would be merged.
-_SPREAD, _SPREAD_POWER, _WIDEST = 10, 0.4, 0.2
+# A cluster spreads like the square root of the distance to the cone, times a factor that is not known. A large factor,
+# and a power a little below 1/2, make sure that the radius holds it in the end.
+_SPREAD, _SPREAD_POWER = 10, 0.4
+_WIDEST = 0.2  # from this angle on, different vectors would be merged
 _GOAL, _CONVERGED = 1e-14, 1e-11  # the error that a fit aims at, and one that counts as success
 _RIGHT_BITS = 36  # of a column after such a fit
 _NEGLIGIBLE = 1e-10  # an entry of such a column that is smaller is zero

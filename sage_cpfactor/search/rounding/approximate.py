@@ -17,17 +17,24 @@ from ..core.fit import BRISK, MOST_WITH_FORM, Fit, FitWithForm
 from ..core.merging import merged_columns
 from .reflections import MILD, Attempt, attempts
 
-# Shares of the tolerance. Each stage may use a little more than the one before, up to the exact check, which has all.
-_FOR_ROOT_TARGET, _FOR_TARGET, _FOR_ROOT, _FOR_FACTOR, _FOR_ROUNDING = 0.8, 0.97, 0.98, 0.999, 0.9995
+# Shares of the tolerance. A float method aims at a smaller share than it must reach, since it only converges.
+_FOR_ROOT_TARGET, _FOR_ROOT = 0.8, 0.98  # the root: projections converge slowly, so they aim well inside
+_FOR_TARGET, _FOR_FACTOR = 0.97, 0.999  # the factor: a fit converges fast, so it can use nearly all
+_FOR_ROUNDING = 0.9995  # half of what is left goes to rounding, and half covers the floats' view of the exact check
 _FLOAT_ERROR = 1e-15  # of an entry at unit diagonal
 _NOISE = 1.5  # times the typical size of an eigenvalue that errors within the tolerance would make
+_HARMLESS = 1 / 4  # of the least slack. Leaving out a smaller eigenvalue changes no entry by more than that
 
-_WIDTHS = (1, 1.5, 1, 2.5, 1, 1.2)  # columns for each unit of rank, by attempt. Every other one asks for the fewest
+# The attempts are narrow and wide in turn. A narrow one has a column for each unit of the likely rank, and gives the
+# fewest terms. A wide one takes the safe rank times one of these, since spare columns make a factor easier to find.
+_WIDTHS = (1.5, 2.5, 1.2)
 _STRIDE = 10  # rounds of reflection between two looks
 _PROGRESS = 0.7  # a look that does not multiply the least error by this has brought nothing
-_IDLE_LOOKS, _IDLE_LOOKS_BEFORE_FIT = 30, 5  # after which an attempt ends. Fewer will do if a long fit follows
+_IDLE_LOOKS, _MORE_IDLE_LOOKS = 30, 2  # after which an attempt ends. Each later one waits longer, for the slow cases
+_IDLE_LOOKS_BEFORE_FIT = 5  # fewer will do if a long fit follows
 _PROJECTIONS = 100  # alternating ones, for a root. They converge linearly, and soon or not at all
 
+_SHORT_FIT = 3  # times the effort of the reflections goes into a short fit, and once more with each attempt
 _FIT_ORDER = 24  # up to here, a system with an equation for each entry is cheap
 _HIGH_RANK = 2 / 3  # of the order. At a lower rank, fresh starts do better than a long fit
 _IDLE_FITS, _FIT_PROGRESS = 40, 0.8  # the fits end once so many in a row fail to multiply the error by this
@@ -61,10 +68,10 @@ class _Target:
         return self.slack.min() >= _FLOAT_ERROR and is_doubly_nonnegative and (self.values > leeway).sum() <= most
 
     def ranks(self) -> tuple[int, int]:
-        """The likely rank, which leaves out what errors would explain; and one that leaves out next to nothing."""
+        """The likely rank, which leaves out what errors would explain; and the safe one, which keeps nearly all."""
         noise = _NOISE * np.linalg.norm(self.slack) / len(self.C) ** 0.5
         likely = max(1, int((self.values > noise).sum()))
-        return likely, max(likely, int((self.values > self.slack.min() / 4).sum()))
+        return likely, max(likely, int((self.values > _HARMLESS * self.slack.min()).sum()))
 
     def holds(self, X: Array, share: float) -> bool:
         return bool((np.abs(X @ X.T - self.C) < share * self.slack - _FLOAT_ERROR).all())
@@ -86,7 +93,8 @@ class _Target:
             if self.holds(R, _FOR_ROOT):
                 break
             M = self.nearest(R, _FOR_ROOT_TARGET)
-        return R[:, min(rank - 1, np.count_nonzero(values <= 0)) :]
+        positive = max(1, np.count_nonzero(values > 0))  # the other columns are zero, and come first
+        return R[:, -positive:]
 
     def finding(self, X: Array) -> Finding | None:
         if not self.holds(X, _FOR_FACTOR):
@@ -108,16 +116,20 @@ def search(A: Matrix, tolerance: Scalar, seed: int, budget: Budget, most: int | 
     if most == 0:
         return
     n, ranks = len(target.C), target.ranks()
-    roots = [target.root(int(min(rank, widest))) for rank in ranks]
+    likely_root, safe_root = (target.root(int(min(rank, widest))) for rank in ranks)
     fits_long = n <= _FIT_ORDER and ranks[0] > _HIGH_RANK * n
     for attempt in attempts("factor within the tolerance", seed, budget):
-        root, is_wide, start = attempt.pick(roots), attempt.number % 2 == 1, budget.effort
-        width = int(root.shape[1] * attempt.pick(_WIDTHS)) + (attempt.number // len(_WIDTHS) if is_wide else 0)
-        idle_looks = _IDLE_LOOKS_BEFORE_FIT if fits_long else _IDLE_LOOKS + 2 * attempt.number
+        pairs_done, is_wide = divmod(attempt.number, 2)
+        if is_wide:  # each pass through the widths adds a column
+            passes, place = divmod(pairs_done, len(_WIDTHS))
+            root, width = safe_root, int(safe_root.shape[1] * _WIDTHS[place]) + passes
+        else:
+            root, width = likely_root, likely_root.shape[1]
+        start = budget.effort
+        idle_looks = _IDLE_LOOKS_BEFORE_FIT if fits_long else _IDLE_LOOKS + _MORE_IDLE_LOOKS * attempt.number
         X = yield from _reflected(target, root, int(min(width, widest)), idle_looks, attempt)
-        if n <= _FIT_ORDER and (is_wide or not fits_long):
-            # A short fit gets a few times the effort of the reflections, and more with each attempt.
-            ends = inf if fits_long else budget.effort + (budget.effort - start) * (3 + attempt.number)
+        if n <= _FIT_ORDER and (is_wide or not fits_long):  # a long fit is too costly to risk on too few columns
+            ends = inf if fits_long else budget.effort + (budget.effort - start) * (_SHORT_FIT + attempt.number)
             for finding in _fitted(target, X, widest, attempt.rng):
                 yield finding
                 if budget.effort > ends:

@@ -22,8 +22,10 @@ from . import remainder
 
 # Times the order. With a least eigenvalue below that, the room for rounding would be lost in the floats' error.
 _NEARLY_SINGULAR = 1e-12
-FLOAT_ERROR = remainder.LEEWAY / 2  # the share of eps by which floats may miss. The other half is for their rounding
-_SCALES = (-2000, 99)  # binary exponents. Below the first a float is zero anyway, and the second averts an overflow
+FLOAT_LEEWAY = remainder.LEEWAY / 2  # the share of eps by which floats may miss. The other half is for rounding
+# Binary exponents of the lift. Below the first a float is zero anyway. Far below the second the search is hopeless
+# already, and cutting there keeps products finite. A wrong lift can only fail, as ``on_block`` is exact.
+_SCALES = (-2000, 99)
 _LONGEST_AXIS = 2**32  # products of two such entries would leave floats no digits to compare
 
 
@@ -70,14 +72,17 @@ class Face:
         """Independent short vectors for G that lift to positive ones: a central one, nudged along each axis."""
         lift, scale = self._lift, self.scaling.mantissas[:, None]
         centre = self.matrix @ lift.sum(axis=0)  # it lifts to the sum of the block's columns
-        # Rounding moves each entry by up to 1/2, and a nudge moves one by 1. That must not outweigh the centre's lift.
+        # The centre is stretched by 2^bits and rounded. That moves each entry by up to 1/2, and a nudge moves one by 1.
+        # Together they lower an entry of the lift by at most the `harm`, so that entry is made twice as large.
         harm = (1 + len(centre) / 2) * np.abs(lift).max(axis=1)
         bits = ceil(np.log2((harm / (lift @ centre)).max())) + 1
         digits = np.rint(np.ldexp(centre[:, None] * scale, bits))
         if np.abs(digits).max() > _LONGEST_AXIS:
             raise OverflowError
+        # A longer nudge makes a better conditioned basis. It may take up to half of each entry of the centre's lift.
         heights = lift @ np.ldexp(centre, bits)
-        nudge = max(1, int(0.5 / (np.abs(lift / scale.T) / heights[:, None]).max()))  # it takes half a height at most
+        taken_by_one = (np.abs(lift / scale.T) / heights[:, None]).max()
+        nudge = max(1, int(0.5 / taken_by_one))
         signs = np.where(digits[:, 0] < 0, -1, 1)  # away from zero, which keeps the basis far from singular
         return (digits + nudge * np.diag(signs)) / scale
 
@@ -87,7 +92,7 @@ class Face:
             return float(np.abs(error * np.outer(self.scaling.mantissas, self.scaling.mantissas)).max())
         return float(np.abs(np.linalg.solve(self._axes, np.linalg.solve(self._axes, error).T)).max())
 
-    def fits(self, Y: Array, epsilon: float, share: float = FLOAT_ERROR) -> bool:
+    def fits(self, Y: Array, epsilon: float, share: float = FLOAT_LEEWAY) -> bool:
         """Whether Y Y^T is G - epsilon E, up to this share of epsilon."""
         self._budget.spend(effort.product(len(Y), Y.shape[1], len(Y)) + effort.arrays(len(Y) ** 2))
         return self._size(Y @ Y.T - self.matrix + epsilon * self.slack) < share * epsilon

@@ -35,8 +35,9 @@ def search(block: Block, budget: Budget) -> Search:
     # A row of the factor can keep away from zero only if the block has no zero in that row.
     highest_floors = block.joined.all(axis=1)[:, None] * block.scaling.matrix[block.joined].min()
     for attempt in attempts("interior", block.seed, budget):
-        width = int(rank * attempt.pick(_WIDTHS)) + 1 + attempt.number // len(_WIDTHS)
-        width += extra * (1 + attempt.number // 2)
+        passes = 1 + attempt.number // len(_WIDTHS)  # each adds a column, so that no width is out of reach for ever
+        copies = 1 + attempt.number // 2  # zeros are the likeliest cause of a failure, so their columns grow fast
+        width = int(rank * attempt.pick(_WIDTHS)) + passes + copies * extra
         budget.request(_BYTES_PER_ENTRY * width * max(block.n, len(listed)))
         epsilon = room * attempt.pick(_EPSILONS)
         floors = highest_floors * attempt.pick(_FLOORS) / np.sqrt(width)
@@ -62,7 +63,9 @@ def _extra_columns(block: Block, listed: cliques.Cliques) -> int:
     if block.is_positive:
         return 0
     largest = max(map(len, listed))
-    return block.n // 2 + min(len(listed), int(block.joined.sum()) // (2 * largest))
+    for_entries = int(block.joined.sum()) // (2 * largest)  # a column has `largest` unknowns for those equations
+    spare = block.n // 2  # since some columns settle on the same clique
+    return min(len(listed), for_entries) + spare
 
 
 def _terms(block: Block, face: Face, Y: Array, epsilon: float, budget: Budget) -> Terms | None:

@@ -21,11 +21,15 @@ from ..core.finding import Terms
 LEEWAY = 1 / 4  # by how much an entry may differ from that of the model
 
 _TERMS_PER_STAR = 3  # so only a larger clique is worth being a star
-# With entries of at most e and at most d in a row, p^2 is 3de. A star's first term then takes e/(3d) from each later
-# entry, so all stars together take a third. Its other terms take about p each, which is little once e is 400 d^3.
-_LEAD_SQUARED, _LEAST_ENTRY = 3, 400
-# The diagonal of the model pays for the p^2 of each star and for each single edge, with the leeway, and has some over.
-_DIAGONAL_PER_STAR, _DIAGONAL_PER_SINGLE, _DIAGONAL_SPARE = 4, 1.5, 2
+# Let the entries off the diagonal be at most e, with at most d in a row. Then p^2 is 3de. The first term of a star has
+# digits up to e/p, and so takes up to e/(3d) from each later entry: d stars take a third of it.
+_LEAD_SQUARED = 3
+# Its other terms have digits up to the root of p, and take about 2p. So d stars take 2d sqrt(3de), which is a sixth of
+# e once e is 400 d^3.
+_LEAST_ENTRY = 400
+# The diagonal of the model pays 3d for each star and 1 for each single edge, each raised for the leeway.
+_DIAGONAL_PER_STAR, _DIAGONAL_PER_SINGLE = 4, 1.5
+_DIAGONAL_SPARE = 2  # for its own leeway, and for what the stars of earlier rows take
 _MACHINE_BITS = 61  # integers this long can be added in NumPy's own type
 _MACHINE_SHIFT = 20  # an entry of a vector has half as many bits, so it can still be shifted this far
 

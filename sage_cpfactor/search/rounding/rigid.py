@@ -18,13 +18,14 @@ from ..core.region import Region
 from ..screens.doubly_nonnegative import not_doubly_nonnegative
 from .reflections import MILD, attempts
 
-_WIDTHS = (2.5, 1.6, 4)  # columns for each index, by attempt. Spare ones only make copies, which are merged
+# Columns for each index, by attempt: a middling number, few, and many. Spare ones only make copies, which are merged.
+_WIDTHS = (2.5, 1.6, 4)
 _STRIDE, _STRIDES_PER_LOOK = 10, 20  # rounds between two pauses, and pauses between two of the costly looks
 ROUGH = 0.01  # the error of a factor from which its short vectors can be read off
 _RADIUS = 0.1  # columns this close are copies of one vector: distinct short vectors are further apart
 _NEGLIGIBLE = 1e-3  # a column with no larger entry is a spare one
 # With an error of e, chance would explain entries of about 1/e, or a denominator of about 1/sqrt(e). A simple term
-# stays below these shares of them.
+# stays below these shares of them. At the rough error, that allows entries below 20 and denominators up to 6.
 _SHORT_ENTRY, _SHORT_DENOMINATOR = 0.2, 0.55
 _REST_EFFORT, _REST_EFFORT_PER_ENTRY = 1e5, 200  # a right guess leaves a rest that is soon factored
 
@@ -61,8 +62,9 @@ def simple_terms(X: Array, error: float, region: Region) -> Terms:
         for v in region.grid(x).approximation(x, error):
             (image,), (exponent,) = region.block.scaling.images([v])
             weight = Fraction((x @ x) / (image @ image)) / Fraction(4) ** exponent
-            absolute_error = Fraction(error) * max(1, weight)
-            longest = int(_SHORT_DENOMINATOR / min(1, absolute_error) ** 0.5) + 1
+            # A small weight earns no longer denominator, and with an error of 1 only integers are left.
+            absolute_error = min(1, Fraction(error) * max(1, weight))
+            longest = int(_SHORT_DENOMINATOR / absolute_error**0.5) + 1
             simple = weight.limit_denominator(longest)
             if abs(simple / weight - 1) < 2 * error and max(v) < _SHORT_ENTRY / error:  # a weight is a square
                 terms.append((QQ((simple.numerator, simple.denominator)), v))

@@ -15,7 +15,7 @@ from ..core.shrink import simplest
 
 _EXACT_ORDER = 8  # up to here, the exact test costs less than a look in floats
 # At unit diagonal, the entries of a dominant matrix add up to at most twice its order. This allows for rounding.
-_LARGEST_ROW_SUM = 2.001
+_MEAN_ROW_SUM = 2.001
 
 
 def comparison_matrix(Q: Rows) -> Rows:
@@ -55,7 +55,7 @@ def _dominating_scale(block: Block, budget: Budget) -> Sequence[Any] | None:
 
     if dominates([1] * n):
         return [1] * n
-    if block.rational and n > _EXACT_ORDER and block.scaling.matrix.sum() > _LARGEST_ROW_SUM * n:
+    if block.rational and n > _EXACT_ORDER and block.scaling.matrix.sum() > _MEAN_ROW_SUM * n:
         return None
     M = comparison_matrix(Q)
     if negative_vector(M, False, budget) is not None:
@@ -74,11 +74,11 @@ def _integer_solution(M: Rows, budget: Budget) -> Sequence[Any]:
 
 def _field_solution(M: Rows, budget: Budget) -> Sequence[Any]:
     """The same over a field, by the elimination of Gauss and Jordan."""
-    n = len(M)
-    rows = [[*row, M[0][0].parent().one()] for row in M]
+    n, one = len(M), M[0][0].parent().one()
+    rows = [[*row, one] for row in M]
     for k in range(n):
         if rows[k][k] == 0:  # only the last pivot can vanish
-            return [-row[k] for row in rows[:k]] + [rows[0][0]]
+            return [-row[k] for row in rows[:k]] + [one]
         lead = [x / rows[k][k] for x in rows[k]]
         budget.spend(effort.algebraic(n * n) / 10)
         rows = [lead if i == k else [x - row[k] * y for x, y in zip(row, lead)] for i, row in enumerate(rows)]

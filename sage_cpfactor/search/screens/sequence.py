@@ -40,7 +40,7 @@ def _factorizations(block: Block, budget: Budget) -> Iterator[Finding]:
     if block.rational:
         allowed = min(_ELIMINATION_EFFORT + _EFFORT_PER_ENTRY * n * n, _MOST_EFFORT)
         found.append(budget.within(allowed, lambda: elimination.screen(block, budget)))
-    elif block.rank < n:  # its vectors are irrational, so it is not used where integer ones exist
+    elif block.rank < n:  # its vectors are irrational. At full rank, the searches mostly find integer ones
         found.append(elimination.screen(block, budget))
     if block.rational and (not any(found) or _is_readable(block)):
         from . import short_vectors  # which loads NumPy

@@ -22,7 +22,7 @@ from ..core.block import Block
 from ..core.finding import Finding, Search
 from ..core.shrink import printed_size
 
-# This is a screen, so it gives up on whatever would take more than a few hundredths of a second.
+# This is a screen, so it gives up on whatever would take more than a tenth of a second.
 _EFFORT = 1e5
 _HIGHEST_RANK = 16  # the linear program has an equation for each entry of a matrix of that order
 _HIGHEST_FULL_RANK = 8  # a larger definite block nearly always has too many short vectors

@@ -22,7 +22,7 @@ _RAISE_BITS = 8  # in what is added to a diagonal entry, so that rounding it dow
 
 
 def extended(W: Rows, region: Region, budget: Budget) -> Rows | Point | None:
-    """A witness that agrees with W on the region; or a point of the region where W is negative; or None.
+    """A witness that is made from W; or a point of the region where W is negative; or None.
 
     Adding positive entries where the block has zeros, or x x^T for x in its kernel, changes no value on the region,
     nor the value on the block. Enough of them make W copositive if it is strictly so on the region.
@@ -88,7 +88,8 @@ def raised(W: Rows, Q: Rows) -> Rows | None:
 def tangent(zeros: Sequence[Point], block: Block, budget: Budget) -> Rows | None:
     """The form that is stationary at all of these vectors and negative on the block, if they determine just one.
 
-    For a block a hair outside the cone, this is the face that its nearest factorization lies on.
+    For a block a hair outside the cone, this is the face that its nearest factorization lies on. Where the block is
+    zero the form is free, so it is taken to be zero there, and ``extended`` raises it.
     """
     places = pairs(block.n)
 
