@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator
 from math import inf, isfinite
 from pathlib import Path
 from typing import Any
+from unicodedata import decomposition
 
 from .._sage import QQ, Scalar
 from ..display import brief
@@ -22,9 +23,9 @@ INTEGERS = "the program has integer variables, and only real ones are supported"
 _GROUP = 10**8  # a group of digits is below this. Even all the numerals of a file then add up to less than 2^53
 _DOUBLE_DIGITS = 17  # with so many, a numeral names a double
 _WHOLE = 1e20  # a smaller integer must be a double as it stands. A larger one is a way to write a huge bound
+_COMMENT = re.compile(r"\\.*")
 _TOKEN = re.compile(
-    r"""\\.*                                       # a comment
-    | [\^/]\s*[\d.]+                               # the 2 of a square or of a half, which is no coefficient
+    r"""[\^/]\s*[\d.]+                             # the 2 of a square or of a half, which is no coefficient
     | (?P<numeral>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) (?![\w.]*[ \t]*:)  # unless it is the label of a row
     | [^\s\\:+<>^=/*\[\]-]+                        # a name, which may hold digits
     """,
@@ -34,6 +35,7 @@ _INDEXED_NAME = re.compile(r"(?<![\w.])[A-Za-z_][\w.]*(?:\[[\w.,]+\])+")  # as G
 _TO_BRACES, _TO_BRACKETS = str.maketrans("[]", "{}"), str.maketrans("{}", "[]")
 # Complaints in the log of HiGHS that do no harm here: repeated terms, an empty range, and tiny coefficients.
 _HARMLESS = re.compile(r"appears more than once|summed|inconsistent bounds|below tol")
+_UNTOLD = re.compile("not shown")  # it lists only ten, and the others may do harm
 
 Place = tuple[Any, ...]  # the name of a part of the model, and the indices within it
 
@@ -42,19 +44,34 @@ def arguments(data: bytes) -> dict[str, Any]:
     """Those of ``quadratic_program``, for the program in a file of either format."""
     text = data.decode(errors="replace")
     if mps.recognizes(text):
-        suffix, (text, true_names, maximize) = "mps", mps.plain(text)
-        model = _read(text, suffix)
-        names = [true_names[name] for name in model.lp_.col_names_]
-    else:
-        has_braces = "{" in text
-        suffix, text = "lp", text if has_braces else _INDEXED_NAME.sub(lambda name: name[0].translate(_TO_BRACES), text)
-        model = _read(text, suffix)
-        names = [name if has_braces else name.translate(_TO_BRACKETS) for name in model.lp_.col_names_]
-        maximize = model.lp_.sense_.name == "kMaximize"
-    if integers := [name for name, kind in zip(names, model.lp_.integrality_) if kind.name != "kContinuous"]:
-        raise ValueError(f"{INTEGERS}: {brief(', '.join(integers))}")
-    numbers = _exact_numbers(text, suffix, model)
-    return _arrays(numbers, len(names), model.lp_.num_row_) | {"maximize": maximize, "names": names}
+        return _of_mps(mps.plain(text))
+    return _of_lp(_COMMENT.sub("", text))
+
+
+def _of_mps(plain: mps.Plain) -> dict[str, Any]:
+    model = _read(plain.text, "mps")
+    found = _arrays(plain.text, "mps", model, [plain.names[name] for name in model.lp_.col_names_])
+    if plain.is_doubled:
+        found["H"] = [[x / 2 for x in row] for row in found["H"]]
+    return found | {"maximize": plain.maximize}
+
+
+def _of_lp(text: str) -> dict[str, Any]:
+    has_braces = "{" in text
+    if not has_braces:
+        text = _INDEXED_NAME.sub(lambda name: name[0].translate(_TO_BRACES), text)
+    model = _read(text, "lp")
+    names = [name if has_braces else name.translate(_TO_BRACKETS) for name in model.lp_.col_names_]
+    if odd := next(filter(_is_no_name, names), None):
+        advice = "write sums of a number times a name, with no round brackets, and with plain spaces and signs"
+        raise ValueError(f"{brief(odd)!r} would be taken for the name of a variable: {advice}")
+    return _arrays(text, "lp", model, names) | {"maximize": model.lp_.sense_.name == "kMaximize"}
+
+
+def _is_no_name(name: str) -> bool:
+    """HiGHS takes any word for a name, such as the (x of 2 (x + y), the ,5y of 1,5y, or a typeset square."""
+    is_typeset = any(not c.isascii() and (not c.isalnum() or "<super>" in decomposition(c)) for c in name)
+    return is_typeset or name.count("(") != name.count(")") or name.startswith(("(", ","))
 
 
 def _read(text: str, suffix: str) -> Any:
@@ -74,6 +91,8 @@ def _read(text: str, suffix: str) -> Any:
         report = log.read_text(errors="replace").replace(str(path), "the file")
     for kind in ("ERROR", "WARNING"):
         for complaint, line in re.findall(rf"(?m)^{kind}: *(.*)(?:\n *--> the file:(\d+))?", report):
+            if _UNTOLD.search(complaint):
+                raise ValueError("over ten rows repeat a variable or have a constant on the left: add up their terms")
             if not _HARMLESS.search(complaint):
                 where = f"line {line}: " if line else ""
                 raise ValueError(f"{where}this cannot be read whole as an {suffix.upper()} file: {complaint[:200]}")
@@ -91,22 +110,25 @@ def _exact_numbers(text: str, suffix: str, model: Any) -> dict[Place, Any]:
     between = [text[start:end] for start, end in zip(starts, ends)]
     infinities = {place: x for place, x in _numbers(model) if not isfinite(x)}
 
-    def reading(digits: dict[str, int]) -> dict[Place, float]:
+    def reading(digits: dict[str, int]) -> dict[Place, int]:
+        """The finite numbers with these in the place of the numerals. They are counted in halves."""
         filled = (f"{digits[token[0]]} {after}" for token, after in zip(tokens, between[1:]))
         other = _read(between[0] + "".join(filled), suffix)
-        found = {place: x for place, x in _numbers(other) if x and place not in infinities}
+        found = {place: 2 * x for place, x in _numbers(other) if x and place not in infinities}
         is_alike = other.lp_.col_names_ == model.lp_.col_names_ and other.lp_.num_row_ == model.lp_.num_row_
-        if not is_alike or not all((2 * x).is_integer() for x in found.values()):
+        if not is_alike or not all(x.is_integer() for x in found.values()):
             raise ValueError("it is not clear where a number ends and a name starts: put a space between them")
-        return found
+        return {place: int(x) for place, x in found.items()}
 
     base = reading(dict.fromkeys(values, 0))
-    numbers = {place: _half_integer(x) for place, x in base.items()}
-    for unit, digits in _groups(values):
+    places = max((x.denominator().valuation(prime) for x in values.values() for prime in (2, 5)), default=0)
+    scale = 10 ** int(places)  # makes all values integers
+    totals = {place: scale * halves for place, halves in base.items()}
+    for unit, digits in _groups({numeral: int(scale * x) for numeral, x in values.items()}):
         found = reading(digits)
         for place in found.keys() | base.keys():
-            numbers[place] = numbers.get(place, 0) + unit * _half_integer(found.get(place, 0) - base.get(place, 0))
-    return numbers | infinities
+            totals[place] = totals.get(place, 0) + unit * (found.get(place, 0) - base.get(place, 0))
+    return {place: QQ((total, 2 * scale)) for place, total in totals.items()} | infinities
 
 
 def _value(numeral: str) -> Scalar:
@@ -118,20 +140,14 @@ def _value(numeral: str) -> Scalar:
     return rational(repr(x))
 
 
-def _groups(values: dict[str, Scalar]) -> Iterator[tuple[Scalar, dict[str, int]]]:
-    """The digits of all the values in the base ``_GROUP``, place by place, with the unit of each place."""
-    places = max((x.denominator().valuation(prime) for x in values.values() for prime in (2, 5)), default=0)
-    unit = QQ(10) ** -places
-    left = {numeral: int(x / unit) for numeral, x in values.items()}
+def _groups(left: dict[str, int]) -> Iterator[tuple[int, dict[str, int]]]:
+    """The digits of all these integers in the base ``_GROUP``, place by place, with the unit of each place."""
+    unit = 1
     while any(left.values()):
         digits = {numeral: x % _GROUP for numeral, x in left.items()}
         if any(digits.values()):
             yield unit, digits
         unit, left = unit * _GROUP, {numeral: x // _GROUP for numeral, x in left.items()}
-
-
-def _half_integer(x: float) -> Scalar:
-    return QQ((int(2 * x), 2))
 
 
 def _numbers(model: Any) -> Iterator[tuple[Place, float]]:
@@ -151,18 +167,21 @@ def _entries(starts: list[int], places: list[int], values: list[float]) -> Itera
         yield from ((i, j, x) for i, x in zip(places[start:end], values[start:end]))
 
 
-def _arrays(numbers: dict[Place, Any], n: int, m: int) -> dict[str, Any]:
-    """For n variables and m rows. HiGHS holds the lower triangle of H, and gives each row two sides."""
+def _arrays(text: str, suffix: str, model: Any, names: list[str]) -> dict[str, Any]:
+    """HiGHS holds the lower triangle of H, and gives each row two sides."""
+    if integers := [name for name, kind in zip(names, model.lp_.integrality_) if kind.name != "kContinuous"]:
+        raise ValueError(f"{INTEGERS}: {brief(', '.join(integers))}")
+    numbers, n = _exact_numbers(text, suffix, model), len(names)
 
     def number(*place: Any) -> Any:
         return numbers.get(place, QQ.zero())
 
-    found: dict[str, Any] = {"A": [], "b": [], "Aeq": [], "beq": [], "constant": number("constant")}
+    found: dict[str, Any] = {"A": [], "b": [], "Aeq": [], "beq": [], "constant": number("constant"), "names": names}
     found["H"] = [[number("H", max(i, j), min(i, j)) for j in range(n)] for i in range(n)]
     found["f"] = [number("f", j) for j in range(n)]
     for name, absent in (("lower", -inf), ("upper", inf)):
         found[name] = [None if (x := number(name, j)) == absent else x for j in range(n)]
-    for i in range(m):
+    for i in range(model.lp_.num_row_):
         row, least, most = [number("A", i, j) for j in range(n)], number("least", i), number("most", i)
         if least == most:
             found["Aeq"].append(row)

@@ -30,6 +30,7 @@ class Plain(NamedTuple):
     text: str
     names: dict[str, str]
     maximize: bool
+    is_doubled: bool  # whether its quadratic part is twice that of the file
 
 
 def recognizes(text: str) -> bool:
@@ -104,6 +105,8 @@ class _File:
         elif self._section == "COLUMNS" and words[1:2] == ["'MARKER'"]:
             yield " ".join(["marker", *words[1:]])
         elif self._section == "COLUMNS":
+            if words[0] in self._columns and words[0] != next(reversed(self._columns)):
+                raise ValueError(f"the lines of the variable {brief(words[0])} must stand together")
             yield from self._pairs(self._column(words[0]), words[1:], self._row)
         elif self._section in ("RHS", "RANGES"):
             has_set = len(words) % 2  # its name may be left out
@@ -177,9 +180,12 @@ class _File:
             note = "the file has several rows of type N: the first is the objective, and the others bind nothing"
             warn_caller(note, UserWarning)
         self._doubt_undeclared()
+        is_doubled = bool(full := self._lines.pop("QMATRIX"))
+        self._lines["QUADOBJ"] += _plus_transpose(full)
         sections = ("\n ".join([name, *lines]) for name, lines in self._lines.items() if lines)
         text = "\n".join(["NAME", *sections, "ENDATA\n"])
-        return Plain(text, {new: old for old, new in self._columns.items()}, self._settings.get("OBJSENSE") == "max")
+        names = {new: old for old, new in self._columns.items()}
+        return Plain(text, names, self._settings.get("OBJSENSE") == "max", is_doubled)
 
     def _doubt_undeclared(self) -> None:
         """Some programs leave a variable out of COLUMNS if it has only quadratic terms. Others are misspelt."""
@@ -188,6 +194,14 @@ class _File:
                 raise ValueError(f"there is a bound on {brief(name)}, which is not in the section COLUMNS")
             if len(sections) == 1 and "COLUMNS" not in sections:
                 warn_caller(f"{brief(name)} is not in the section COLUMNS: it is taken for a new variable", UserWarning)
+
+
+def _plus_transpose(lines: list[str]) -> list[str]:
+    """The lines of a full Q, as those of one triangle of Q + Q^T. Floats may have left Q not quite symmetric."""
+    places = [tuple(line.split()[:2]) for line in lines]
+    if set(places) != {(j, i) for i, j in places}:
+        raise ValueError("QMATRIX must list both triangles of a symmetric matrix: for one, call the section QUADOBJ")
+    return lines + [line for line, (i, j) in zip(lines, places) if i == j]
 
 
 def _number(word: str) -> str:

@@ -95,6 +95,12 @@ def test_doubles_keep_their_shortest_decimals(tmp_path):
         (LP, "0.5", "9007199254740993", "does not fit a double"),
         (LP, "0.5", "1e-400", "does not fit a double"),
         (LP, "c1: x + y", "c1: x + y + 1e17 + 1 - 1e17", "constant"),
+        (LP, "c1: x + y", "c1: 2 (x + y)", "'.x' would be taken for the name"),
+        (LP, "c1: x + y", "c1: x + 1,5y", "would be taken for the name"),
+        (LP, "c1: x + y", "c1: x\N{NO-BREAK SPACE}+ y", "would be taken for the name"),
+        (LP, "c1: x + y", "c1: x² + y", "would be taken for the name"),
+        (LP, " c1:", " x + x <= 9\n" * 11 + " c1: 1 +", "over ten rows"),
+        (MPS, "c3 -2", "c3 -2\n    x c9 1", "lines of the variable x must stand together"),
         (LP, "Maximize", "Hello", "LP file"),
         (LP, LP, "", "LP file"),
         (LP, "+ 3 ", "".join(f"+ z{k} " for k in range(500)), "beyond the limit"),
@@ -183,8 +189,13 @@ def test_each_way_to_ask_for_a_maximum(tmp_path, sense):
     assert solved(path) == quadratic_program(**ARRAYS)
 
 
+def test_a_full_matrix_need_not_be_quite_symmetric(tmp_path):
+    (path := tmp_path / "a").write_text(MPS.replace("QUADOBJ", "QMATRIX\n y x 0.45000000000000007"))
+    assert read_program(path)["H"][0] == [QQ("1/10"), QQ("45/100") + QQ("35") / 10**18]
+
+
 def test_names_with_indices(tmp_path):
-    (path := tmp_path / "a.lp").write_text(LP.replace(" x", " x[0,1]"))
+    (path := tmp_path / "a.lp").write_text("\\ {a comment}\n" + LP.replace(" x", " x[0,1]"))
     assert solved(path) == quadratic_program(**ARRAYS | {"names": ["x[0,1]", "y"]})
 
 
