@@ -117,6 +117,21 @@ def test_the_least_shift_of_a_dense_matrix_is_its_least_eigenvalue(only_the_rela
     assert float(lower) < np.linalg.eigvalsh(np.array(A.rows(), float))[0] < float(upper)
 
 
+def test_the_scales_of_the_indices_do_not_matter(only_the_relaxation):
+    M, D = examples.random_interior(12) + t, matrix.diagonal([QQ(7) ** k for k in range(-4, 8)])
+    (lower, upper), scaled = (certified_minimum(t, completely_positive=N).bounds() for N in (M, D * M * D))
+    assert max(lower, scaled[0]) <= min(upper, scaled[1])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_completion_of_order_thirty(only_the_relaxation, seed):
+    ring = QQ["a, b, c, d, e, f"]
+    M = examples.random_interior(30, seed=seed).change_ring(ring)
+    for k, unknown in enumerate(ring.gens()):
+        M[k, 2 * k + 1] = M[2 * k + 1, k] = unknown
+    assert certified_minimum(sum(ring.gens()), completely_positive=M).verify()
+
+
 def test_the_relaxation_settles_every_kind_of_outcome(only_the_relaxation):
     n = 12
     ones, M = matrix(n, n, lambda i, j: 1), examples.random_interior(n).change_ring(x.parent())
@@ -132,6 +147,15 @@ def test_the_relaxation_settles_every_kind_of_outcome(only_the_relaxation):
         found = certified_minimum(f, **arguments)
         assert conic_programs.holds(found.bounds(), value) and len(set(found.bounds())) == 1
         assert mutations.accepted(found._document())
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_only_completion_of_a_matrix_of_low_rank(only_the_relaxation, seed):
+    A, ring = examples.random_low_rank(12, 4, seed=seed), QQ["a, b, c, d, e, f"]
+    M = A.change_ring(ring)
+    for k, unknown in enumerate(ring.gens()):
+        M[2 * k, 2 * k + 1] = M[2 * k + 1, 2 * k] = unknown
+    assert certified_minimum(0, completely_positive=M).factorization().matrix() == A
 
 
 def test_a_loose_relaxation_gives_way_to_the_exact_pair():

@@ -139,7 +139,10 @@ def any_sum(pair: Pair, reach: float, budget: Budget) -> Sum | None:
 def any_slack(pair: Pair, reach: float, budget: Budget) -> Slack | None:
     """Likewise, the objective becomes that of an X which is deep inside the cone."""
     X = vector(QQ, [1] * len(pair.C)) + pair.order * pair.trace()
-    found = findings(pair._replace(g=pair.P * X), Goal(math.inf, reach, sums=False), budget)
+    goals = [Goal(math.inf, reach, sums=False)]
+    if pair.is_relaxed:  # it is not cut down to its face, so without an interior only a simple optimum can be exact
+        goals.append(Goal(_FINEST_GAP, reach))
+    found = (S for goal in goals for S in findings(pair._replace(g=pair.P * X), goal, budget))
     return next((S for S in found if isinstance(S, Slack)), None)
 
 

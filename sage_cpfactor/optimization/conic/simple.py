@@ -26,11 +26,11 @@ _CHANCE = 0.01
 
 
 def simple_slack(path: Path, budget: Budget) -> Slack | None:
-    """One that is at least as good as the centre."""
+    """One that is about as good as the centre. Without an interior, that lies just outside, and is a little better."""
     y = path.y()
     for denominator in _DENOMINATORS:
         near = _nearest(y, denominator)
-        if path.g @ (floats(near) - y) <= 0 and seems_feasible(path, near, 0):
+        if path.g @ (floats(near) - y) <= path.gap() and seems_feasible(path, near, 0):
             found = proved(path.pair, near, budget)
             return found if isinstance(found, Slack) else None
     return None

@@ -44,8 +44,10 @@ class Spanning:
         self._vectors, self._numbers = named(chosen, simple)
         self._exact_basis = pair.values(self._rows, self._vectors, self._numbers, budget)
 
-        # The way back from a pair with zeros takes a little weight from the unit vectors.
-        self.lasting = list(dict.fromkeys(self._vectors + (pair.units() if pair.zeros else [])))
+        # The way back from a pair with zeros takes a little weight from the unit vectors. In a relaxed pair that weight
+        # makes the sum definite, so that floats can prove it semidefinite.
+        needs_units = pair.zeros or pair.is_relaxed
+        self.lasting = list(dict.fromkeys(self._vectors + (pair.units() if needs_units else [])))
 
     def exact(self, path: Path) -> Sum | None:
         """An X with few terms that is about as good as the centre."""

@@ -1,11 +1,12 @@
 """A program over a cone as a pair of dual programs, and the solutions of that pair as evidence about the program."""
 
 from abc import ABC, abstractmethod
+from operator import mul
 from typing import Any
 
 import numpy as np
 
-from ..._sage import QQ, Infinity, Matrix, Vector, vector
+from ..._sage import QQ, Infinity, Matrix, Scalar, Vector, vector
 from ...algebra.matrices import from_rows, multiplicities, pairs, zeros
 from ...checks.conic import ConicProgram, Dual, Evidence, Feasible, Reason
 from ...copositive.leaves.given import steps_from
@@ -105,10 +106,13 @@ class Relaxation(OverCopositive):
     """For a completely positive M(z), which is the slack here, and is asked only to be semidefinite and nonnegative.
 
     So X is semidefinite plus nonnegative, and gives a bound. A point counts only once M(z) has been factored there.
+    The pair sees D M(z) D, where the diagonal D evens out the sizes of the indices.
     """
 
     def __init__(self, program: ConicProgram, Z: Matrix, budget: Budget) -> None:
-        super().__init__(program, Z, budget)
+        self._D = D = _evening_out(program, Z)
+        pencil = rescaled([], program.pencil, [D[i] * D[j] for i, j in pairs(len(D))])
+        super().__init__(program._replace(pencil=pencil), Z, budget)
         entries = dict(zip(pairs(self.order), self.data.columns()))
         # The entries that can be negative join the numbers of the slack.
         self._places = [(i, j) for (i, j), entry in entries.items() if i != j and (entry[:-1] or entry[-1] < 0)]
@@ -116,15 +120,26 @@ class Relaxation(OverCopositive):
         self.pair = self.pair.with_numbers(numbers)._replace(is_relaxed=True)
 
     def feasible(self, y: Vector, last: int, reason: Reason) -> Feasible:
-        return super().feasible(y, last, few_terms(list(reason), self.order, self._budget))
+        largest = max(self._D)
+        stretches = [int(largest / d) for d in self._D]
+        terms = [(c / largest**2, tuple(map(mul, v, stretches))) for c, v in reason]
+        return super().feasible(y, last, few_terms(terms, self.order, self._budget))
 
     def _dual(self, X: Sum, is_ray: bool) -> Dual | None:
         inequalities, semidefinite = len(self._scales), X.matrix(self.order, self._budget)
         Y = semidefinite.__copy__()
         for (i, j), weight in zip(self._places, X.weights[inequalities:]):
             Y[i, j] = Y[j, i] = Y[i, j] + weight / 2
-        steps = steps_from(semidefinite, Y, self._budget)
-        return None if steps is None else self.dual(Y, steps, X.weights[:inequalities], is_ray)
+        minorant, stated = (rescaled(self._D, M, self._D) for M in (semidefinite, Y))
+        steps = steps_from(minorant, stated, self._budget)
+        return None if steps is None else self.dual(Y, steps, X.weights[:inequalities], is_ray)._replace(Y=stated)
+
+
+def _evening_out(program: ConicProgram, Z: Matrix) -> list[Scalar]:
+    """Powers of two, each about 1 over the root of the largest coefficient in a diagonal entry of M."""
+    diagonals = [program.matrix(z).diagonal() for z in Z.rows()]
+    sizes = [max(map(abs, entry)) or QQ.one() for entry in zip(*diagonals)]
+    return [QQ(2) ** -(power_of_two(size).valuation(2) // 2) for size in sizes]
 
 
 class OverCompletelyPositive(Translation):
