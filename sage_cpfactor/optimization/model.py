@@ -67,6 +67,8 @@ def _objective(f: Any) -> Any:
 
 
 def _is_matrix(value: Any) -> bool:
+    if expressions.is_expression(value):  # SymPy's x[0] raises if asked for its shape
+        return False
     return isinstance(value, MatrixBase) or len(getattr(value, "shape", ())) == 2
 
 
@@ -84,7 +86,11 @@ def _constraints(value: Any, name: str) -> list[Any]:
             return _entries(item, name)
         return [item] if expressions.is_expression(item) or _is_scalar(item) else items(item, name)
 
-    return [] if value is None else [part for item in parts(value) for part in parts(item)]
+    given = [] if value is None else parts(value)
+    # In Sage, (x, 1, 2) is a range, and the lists of relations from `solve` are alternatives.
+    if nested := [item for item in given if isinstance(item, list | tuple)]:
+        raise TypeError(f"{name} holds {brief(nested[0])}, but it must be one flat list of constraints that all hold")
+    return [part for item in given for part in parts(item)]
 
 
 def _of_polyhedron(over: Any, names: Sequence[str], data: Data) -> tuple[Rows, Rows]:
@@ -198,7 +204,7 @@ def items(value: Any, name: str) -> list[Any]:
     elif hasattr(value, "to_numpy"):
         value = value.to_numpy()
     elif getattr(value, "is_Matrix", False):
-        value = value.tolist()
+        value = value.as_mutable().tolist()
     if is_numpy(value, "ndarray"):  # a float32 has its own shortest decimal, which Python's float would lose
         value = value.A if is_numpy(value, "matrix") else value.reshape(value.shape or 1)
     if _is_scalar(value) or isinstance(value, bytes | Mapping | Set):

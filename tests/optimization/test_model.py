@@ -54,6 +54,12 @@ def test_constraints_in_groups():
     assert found.bounds() == expected().bounds()
 
 
+def test_a_range_or_a_list_of_alternatives_is_no_group():
+    for constraints in ([(x, 1, 2)], [[u <= -1], [u >= 1]]):
+        with pytest.raises(TypeError, match="one flat list"):
+            certified_minimum(0, nonnegative=constraints)
+
+
 def test_a_polynomial_in_a_field_of_fractions():
     assert certified_minimum((x**2 - x) / x.parent()(2)).value() == QQ("-1/8")
     with pytest.raises(ValueError, match="not a polynomial"):
@@ -75,6 +81,9 @@ def test_matrices_and_indexed_symbols_of_sympy():
     z, X = sympy.Matrix([u, v]), sympy.IndexedBase("x")
     assert certified_maximum(z.T * sympy.Matrix([[0, 1], [0, 0]]) * z, nonnegative=z, zero=[u + v - 2]).value() == 1
     assert certified_minimum(X[0] ** 2 + X[1] ** 2).variables() == ("x[0]", "x[1]")
+    assert certified_minimum(X[1], nonnegative=[X[0], X[1] - 1]).value() == 1
+    with pytest.raises(ValueError, match="not a polynomial"):
+        certified_minimum(0, nonnegative=[sympy.MatrixSymbol("Y", 2, 1)])
     assert quadratic_program([[2]], None, lower=3).value() == 9
 
 

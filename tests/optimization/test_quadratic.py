@@ -86,6 +86,13 @@ def test_bounds_that_stand_for_none_change_nothing(far):
     assert boxed.bounds() == free.bounds() and pieces(boxed) == pieces(free) and convinces(boxed)
 
 
+def test_a_far_bound_is_left_out_beside_a_slight_quadratic_part():
+    rng = random.Random(1)
+    H, f = matrix(QQ, 6, 6, lambda i, j: rng.randint(-5, 5)) / 10**9, [rng.randint(-5, 5) for _ in range(6)]
+    free, boxed = (quadratic_program(H, f, [1] * 6, 3, lower=0, upper=end, timeout=60) for end in (None, 10**9))
+    assert boxed.bounds() == free.bounds()
+
+
 def test_a_ray_is_short():
     found = quadratic_program([[2, -3], [-3, 4]], [0, -1], lower=0)
     assert found.bounds()[1] == -Infinity and max(found.ray()) < 10 and convinces(found)

@@ -4,7 +4,7 @@ Floats measure each slack by its range, so beside a far constraint they cannot s
 lower bound holds all the more with further constraints, and it is the minimum if its point satisfies those too.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
 from ..._sage import QQ, Scalar, Vector, vector
@@ -18,13 +18,13 @@ class Needed(Exception):
     """Ends a search whose best point violates an inequality that was left out."""
 
 
-def nearer_rows(program: Program) -> Iterator[list[int]]:
+def nearer_rows(program: Program) -> list[tuple[int, ...]]:
     """The places of the inequalities that are worth a search on their own, the fewest first."""
     distances = list(map(_distance, program.G.rows()))
     lengths = {*map(abs, distances), *(abs(_distance(row)) for row in program.E.rows()), _turning_length(program)}
-    for near, far in pairwise(sorted(lengths - {0})):
-        if far > _FAR * near and far in distances:
-            yield [i for i, distance in enumerate(distances) if distance <= near]
+    limits = [near for near, far in pairwise(sorted(lengths - {0})) if far > _FAR * near]
+    choices = (tuple(i for i, distance in enumerate(distances) if distance <= limit) for limit in limits)
+    return [rows for rows in dict.fromkeys(choices) if len(rows) < len(distances)]
 
 
 def _distance(row: Vector) -> Scalar:
