@@ -19,7 +19,7 @@ def stationary_point(Q: Rows, weights: Sequence[int], start: Sequence[Any], budg
     """A nonzero x >= 0 within the support of ``start``, at no higher a level, with Qx parallel to the weights there.
 
     The weights must be positive. Such points have only finitely many levels, so a search that goes from each to a
-    lower one ends. It is an integer vector if Q is integral.
+    lower one ends. It is an integer vector if Q and the start are integral.
 
     EXAMPLES::
 
@@ -42,7 +42,7 @@ def stationary_point(Q: Rows, weights: Sequence[int], start: Sequence[Any], budg
         if slope > 0:
             w, slope = [-x for x in w], -slope
         # Either the stationary point is the lowest on this line and within reach, or the way ends on a smaller face.
-        # Some entry of w is negative, since positive weights make their sum zero.
+        # Some entry of w is negative, since its sum with the positive weights is zero.
         reach = min(quotient(a, -b) for a, b in zip(y, w) if b < 0)
         arrives = curvature > 0 and -slope <= reach * curvature
         t = quotient(-slope, curvature) if arrives else reach

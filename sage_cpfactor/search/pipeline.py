@@ -31,11 +31,13 @@ class Pipeline:
         return by_blocks(Q, self._on_block, self.budget)
 
     def _subproblem(self, Q: Rows, algorithm: str | None = None) -> Search:
+        """For a remainder, whose terms are needed, so that no theorem will do."""
         return replace(self, algorithm=algorithm or self.algorithm, constructive=True).search(Q)
 
     def _on_block(self, Q: Rows) -> Search:
         """Search a simpler matrix, whose entry (i, j) is that of the block divided by c d_i d_j."""
         d, c, corner = [1] * len(Q), QQ.one(), Q[0][0]
+        # An irrational multiple of a rational matrix gets the searches for rational ones.
         if not isinstance(corner, int) and all(x / corner in QQ for row in Q for x in row):
             Q, denominator = cleared(from_rows([[QQ(x / corner) for x in row] for row in Q]))
             c = corner / denominator

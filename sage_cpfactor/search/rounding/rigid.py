@@ -1,4 +1,4 @@
-"""On the boundary, the vectors of a block with zeros have no freedom, so floats find the very ones.
+"""A block with zeros may leave its vectors no freedom, and then floats find the very ones.
 
 Those that turn out simple are taken off, and the rest of the block is a new and smaller problem. This can only say yes.
 """
@@ -22,10 +22,10 @@ from .reflections import MILD, attempts
 _WIDTHS = (2.5, 1.6, 4)
 _STRIDE, _STRIDES_PER_LOOK = 10, 20  # rounds between two pauses, and pauses between two of the costly looks
 ROUGH = 0.01  # the error of a factor from which its short vectors can be read off
-_RADIUS = 0.1  # columns this close are copies of one vector: distinct short vectors are further apart
+_RADIUS = 0.1  # columns this close are taken for copies of one vector. Very short vectors are further apart
 _NEGLIGIBLE = 1e-3  # a column with no larger entry is a spare one
 # With an error of e, chance would explain entries of about 1/e, or a denominator of about 1/sqrt(e). A simple term
-# stays below these shares of them. At the rough error, that allows entries below 20 and denominators up to 6.
+# stays within these shares of them, the second rounded up. At the rough error, that is below 20, and up to 6.
 _SHORT_ENTRY, _SHORT_DENOMINATOR = 0.2, 0.55
 _REST_EFFORT, _REST_EFFORT_PER_ENTRY = 1e5, 200  # a right guess leaves a rest that is soon factored
 
@@ -62,7 +62,7 @@ def simple_terms(X: Array, error: float, region: Region) -> Terms:
         for v in region.grid(x).approximation(x, error):
             (image,), (exponent,) = region.block.scaling.images([v])
             weight = Fraction((x @ x) / (image @ image)) / Fraction(4) ** exponent
-            # A small weight earns no longer denominator, and with an error of 1 only integers are left.
+            # The error is relative. It counts as that of a weight of at least 1, and is capped to stay a float.
             absolute_error = min(1, Fraction(error) * max(1, weight))
             longest = int(_SHORT_DENOMINATOR / absolute_error**0.5) + 1
             simple = weight.limit_denominator(longest)
@@ -75,15 +75,20 @@ def completion(terms: Terms, block: Block, budget: Budget) -> Search:
     """Take off those of the terms that leave a doubly nonnegative rest, and search that for a while."""
     while terms and (blamed := _blamed(terms, block, budget)):
         kept = [(c, v) for c, v in terms if not any(v[i] for i in blamed)]
-        terms = kept if len(kept) < len(terms) else []
+        if len(kept) == len(terms):  # then the block itself is at fault, and floats let it through its screen
+            return
+        terms = kept
         yield None
     if not terms:
         return
-    allowance = budget.effort + _REST_EFFORT + _REST_EFFORT_PER_ENTRY * block.n**2
+    allowance, start = _REST_EFFORT + _REST_EFFORT_PER_ENTRY * block.n**2, budget.effort
+    # The rest is on the boundary as a rule, so it needs all the searches, whichever the caller has asked for.
     for finding in block.completed("rigid factor", terms, "auto"):
+        allowance -= budget.effort - start
         yield finding
-        if budget.effort > allowance:
+        if allowance < 0:
             return
+        start = budget.effort  # what other searches have spent meanwhile does not count
 
 
 def _blamed(terms: Terms, block: Block, budget: Budget) -> list[int]:
