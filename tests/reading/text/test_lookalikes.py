@@ -176,6 +176,14 @@ def test_a_number_of_json_keeps_its_point_beside_a_decimal_comma():
     assert parse_matrix(text) == matrix(QQ, [[3, "19/8"], ["19/8", "15/2"]])
 
 
-def test_a_column_of_text_is_named_as_the_cause():
-    with pytest.raises(ValueError, match="line 1, column 5: the column 'note' holds text"):
-        parse_matrix("a,b,note\n2,1,first\n1,2,second")
+@pytest.mark.parametrize(
+    "text", ["a,b,note\n6,1,first\n1,5,second", "a;note;b\n6;;1\n1;new;5", "id,group,a,b\nu,g1,6,1\nv,g2,1,5"]
+)
+def test_columns_of_text_beside_a_square_are_passed_over(text):
+    assert parse_matrix(text) == B
+
+
+@pytest.mark.parametrize("column", [("NA", "NA"), ("b", "old"), ("times 10", "new"), ("3", "new")])
+def test_a_column_that_may_be_more_than_text_is_not(column):
+    with pytest.raises(ValueError, match="line"):
+        parse_matrix("a,b,c\n6,1,{}\n1,5,{}".format(*column))

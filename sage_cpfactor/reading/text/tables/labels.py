@@ -82,6 +82,30 @@ def grid(text: str, rows: list[Row]) -> Grid | None:
                 raise fault(text, row.offset(text, j), f"the column {label!r} has numbers, but no row with that label")
             if j != key and (remark := _cell(row, j)):
                 check_remarks(text, at := row.offset(text, j), at + len(remark))
+    return _in_order(text, body, order)
+
+
+def beside_remarks(text: str, rows: list[Row]) -> Grid | None:
+    """The square of numbers under a heading, if the other columns hold text that names no variable."""
+    heading, *body = rows or [Row([], 0)]
+    if len(body) < 2 or not all(map(is_word, heading.cells)) or any(len(row.cells) > heading.width for row in body):
+        return None
+    if len(body) > MAX_ORDER:
+        raise fault(text, body[MAX_ORDER].offset(text), ORDER_EXCEEDED)
+    order = [j for j in range(heading.width) if any(is_numeric(_cell(row, j)) for row in body)]
+    others = sorted(set(range(heading.width)) - set(order))
+    remarks = [(row, j) for row in body for j in others if _cell(row, j)]
+    names = set(map(plain_label, heading.cells))
+    is_text = all(is_word(row.cells[j]) and plain_label(row.cells[j]) not in names for row, j in remarks)
+    has_empty_column = len({j for _, j in remarks}) < len(others)  # which may have lost its numbers
+    if len(order) != len(body) or has_empty_column or not is_text:
+        return None
+    for row, j in remarks:
+        check_remarks(text, at := row.offset(text, j), at + len(row.cells[j]))
+    return _in_order(text, body, order)
+
+
+def _in_order(text: str, body: list[Row], order: list[int]) -> Grid:
     return Grid(text, [[_cell(row, j) for j in order] for row in body], lambda i, j: body[i].offset(text, order[j]))
 
 

@@ -69,9 +69,6 @@ def blocks(
                 message = "these could be labels or entries: put a letter in each label"
                 doubts.append(fault(text, block[0].offset(text, 1), message))
                 continue
-            if shape == "a square" and (doubt := _text_column(text, block)):
-                doubts.append(doubt)
-                continue
             frame = _frame(text, above, labels if labelled else None, n, shape, spaced)
             if frame is None and labelled and shape == "a square" and _is_index(labels, rows[end - n : end]):
                 frame = _frame(text, above, None, n, "a square", True)
@@ -91,16 +88,6 @@ def blocks(
     if not found:
         raise doubts[0] if doubts else _diagnosis(text, rows[:end])
     return found
-
-
-def _text_column(text: str, square: list[Row]) -> ValueError | None:
-    """With its heading, a matrix beside a column of remarks is a square too."""
-    names = square[0].entries()
-    if len(square) > 2 and all(map(is_word, names)):
-        for j, name in enumerate(names):
-            if all(is_word(row.entries()[j]) for row in square):
-                return fault(text, square[0].offset(text, j), f"the column {brief(name)!r} holds text: remove it")
-    return None
 
 
 def _lacks_diagonal(text: str, heading: Row, block: list[Row], labels: list[str], spaced: bool) -> bool:

@@ -209,7 +209,7 @@ def _by_labels(text: str, lines: _Lines, given: str | None, errors: list[ValueEr
     separator = given or _separators(lines)[0]
     try:
         rows, margins = totals.separated(_rows(text, lines, separator)) if separator != " " else ([], [])
-        if grid := labels.grid(text, rows):
+        if grid := labels.grid(text, rows) or labels.beside_remarks(text, rows):
             for mark, spell in decimal_marks(grid, separator):
                 yield _Candidate([mark], grid._replace(spell=spell), margins)
     except ValueError as error:
