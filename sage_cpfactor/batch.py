@@ -1,7 +1,10 @@
 """Many matrices, one after another or on an executor."""
 
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
+from math import inf
 from typing import Any
 
 from ._sage import QQ, Matrix, Scalar
@@ -17,6 +20,15 @@ from .tolerance import exact_tolerance, rounding_advice
 
 def certify(algorithm: str, seed: int, tolerance: Scalar, A: Matrix, budget: Budget) -> Any:
     return decide(A, algorithm, True, seed, budget, tolerance)[1]
+
+
+def _safe_to_fork(executor: Any) -> AbstractContextManager[None]:
+    """Workers may be threads of this process, and OpenBLAS can hang a fork that meets a parallel call of another."""
+    if executor is None or isinstance(executor, ProcessPoolExecutor):
+        return nullcontext()
+    from .algebra.floats import one_thread  # which loads NumPy
+
+    return one_thread(inf)
 
 
 def as_they_finish(
@@ -82,6 +94,6 @@ def decide_many(
 
     convert = partial(symmetric_matrix, warn=warn)
     exact = (attempt(convert, A, timeout) for A in unshielded_items(matrices))
-    with Budget(None, progress) as budget:
+    with Budget(None, progress) as budget, _safe_to_fork(executor):
         results = dict(as_they_finish(job, exact, executor, timeout, progress, budget))
     return [results[number] for number in range(len(results))]

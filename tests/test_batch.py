@@ -1,3 +1,4 @@
+import importlib
 import multiprocessing
 import os
 import signal
@@ -5,6 +6,7 @@ import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
+from threadpoolctl import threadpool_info
 
 from sage_cpfactor import CopPerfectMatrix, Undecided, decide_many, examples, neighbour_graph
 from sage_cpfactor._sage import AA
@@ -69,6 +71,21 @@ def test_executors_give_the_serial_results(make, serial):
         assert comparable(decide_many(MATRICES, executor=executor)) == serial
         start = CopPerfectMatrix.initial(3)
         assert neighbour_graph(start, 2, executor=executor) == neighbour_graph(start, 2)
+
+
+def test_blas_has_one_thread_while_a_pool_of_threads_is_at_work():
+    def counts():
+        return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+
+    def matrices():
+        seen.append(counts())  # where a conversion may fork
+        yield [[1]]
+
+    importlib.import_module("scipy.linalg")
+    before, seen = counts(), []
+    with ThreadPoolExecutor(2) as executor:
+        decide_many(matrices(), executor=executor)
+    assert seen == [{1}] and counts() == before
 
 
 def test_an_undecided_matrix_costs_only_its_own_entry():
