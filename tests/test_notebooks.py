@@ -76,7 +76,10 @@ def test_a_kernel_shows_progress_and_can_be_interrupted(kernel):
 
     try:
         code = "from sage_cpfactor import *; w = NeighbourWalker([[10**40, 10**20], [10**20, 1]]); w.run()"
-        reply = client.execute_interactive(code, output_hook=interrupt_at_the_first_progress, timeout=120)
+        # By default a kernel aborts the requests that come just after an error.
+        reply = client.execute_interactive(
+            code, output_hook=interrupt_at_the_first_progress, timeout=120, stop_on_error=False
+        )
         assert reply["content"]["ename"] == "KeyboardInterrupt"
         reply = client.execute_interactive(
             "k = len(w.steps()); next(w); assert len(w.steps()) == k + 1 > 1", timeout=60
